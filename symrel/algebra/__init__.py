@@ -1,0 +1,1 @@
+"""Exact arithmetic on FLINT: rational functions and exponential polynomials."""

@@ -1,0 +1,137 @@
+"""Exact arithmetic with the roots of a polynomial p, without finding them.
+
+A function of "a root of p" is a rational function in the variable ROOT, taken modulo p.
+"""
+
+from __future__ import annotations
+
+from symrel.algebra.polynomial import common_sign, degrees
+from symrel.algebra.ratio import ONE, ZERO, Ratio, sum_of
+
+ROOT = "_r"
+
+
+def degree_in(ratio: Ratio, name: str) -> int:
+    return degrees(ratio.num).get(name, 0)
+
+
+def factors_in(ratio: Ratio, name: str) -> list[tuple[Ratio, int]]:
+    """The irreducible factors of the numerator that hold `name`, lowest degree first."""
+    found = [(Ratio(f), int(m)) for f, m in ratio.num.factor()[1] if name in degrees(f)]
+    return sorted(found, key=lambda f: (degree_in(f[0], name), len(f[0].num), str(f[0].num)))
+
+
+def divided(dividend: Ratio, divisor: Ratio, name: str = ROOT) -> tuple[Ratio, Ratio]:
+    """Quotient and remainder, as polynomials in `name` over the other variables."""
+    rest, by = dividend.powers_of(name), divisor.powers_of(name)
+    quotient: list[Ratio] = []
+    while len(rest) >= len(by):
+        lead = rest.pop() / by[-1]
+        quotient.insert(0, lead)
+        for k, part in enumerate(by[:-1], len(rest) - len(by) + 1):
+            rest[k] -= lead * part
+    x = Ratio.symbol(name)
+    return (
+        sum_of(part * x**k for k, part in enumerate(quotient)),
+        sum_of(part * x**k for k, part in enumerate(rest)),
+    )
+
+
+def reduced_modulo(value: Ratio, p: Ratio) -> Ratio:
+    """The polynomial in ROOT, of lower degree than p, that equals `value` at the roots of p."""
+    if ROOT in degrees(value.den):
+        value = Ratio(value.num) * _inverse_modulo(Ratio(value.den), p)
+    return divided(value, p)[1]
+
+
+def _inverse_modulo(value: Ratio, p: Ratio) -> Ratio:
+    previous, current = p, divided(value, p)[1]
+    previous_factor, factor = ZERO, ONE
+    while degree_in(current, ROOT):
+        quotient, rest = divided(previous, current)
+        previous, current = current, rest
+        previous_factor, factor = factor, previous_factor - quotient * factor
+    return factor / current
+
+
+def residue_form(value: Ratio, p: Ratio) -> Ratio:
+    """Σ value(r)/(x − r) over the roots r of p, as a rational function of x = ROOT."""
+    return reduced_modulo(value * p.derivative(ROOT), p) / p
+
+
+def trace(value: Ratio, p: Ratio) -> Ratio:
+    """Σ value(r) over the roots r of p."""
+    top = reduced_modulo(value * p.derivative(ROOT), p).powers_of(ROOT)
+    bottom = p.powers_of(ROOT)
+    return top[-1] / bottom[-1] if len(top) == len(bottom) - 1 else ZERO
+
+
+class Surds:
+    """Square roots as variables w with w² = d. Parameters count as positive."""
+
+    def __init__(self) -> None:
+        self.squares: dict[str, Ratio] = {}
+
+    def sqrt(self, square: Ratio) -> Ratio:
+        square = self.normal(square)
+        if not square:
+            return ZERO
+        outside = ONE
+        if not square.names & self.squares.keys():
+            outside = square_part(square, positive_only=True)
+        inside = square / outside**2
+        if inside.sign() < 0 and not inside.names & self.squares.keys():
+            outside, inside = outside * self._surd(-ONE), -inside
+        content = inside.num.content()
+        if content.bit_length() < 100:  # √6 is √2·√3
+            for prime, count in content.factor():
+                outside *= self._surd(Ratio.number(int(prime))) ** int(count)
+            inside /= int(content)
+        return outside * self._surd(inside)
+
+    def _surd(self, square: Ratio) -> Ratio:
+        if square == 1:
+            return ONE
+        known = (name for name, other in self.squares.items() if other == square)
+        name = next(known, f"_w{len(self.squares)}")
+        self.squares[name] = square
+        return Ratio.symbol(name)
+
+    def normal(self, value: Ratio) -> Ratio:
+        """The equal form with no surd in the denominator, and none squared."""
+        for name, square in reversed(self.squares.items()):
+            if name in value.names:
+                even, odd = split_surd(value, name, square)
+                value = even + odd * Ratio.symbol(name)
+        return value
+
+
+def split_surd(value: Ratio, name: str, square: Ratio) -> tuple[Ratio, Ratio]:
+    """(u, v) such that value = u + v·w, where the variable w = `name` has w² = square."""
+
+    def halves(parts: list[Ratio]) -> tuple[Ratio, Ratio]:
+        even = sum_of(part * square**k for k, part in enumerate(parts[::2]))
+        return even, sum_of(part * square**k for k, part in enumerate(parts[1::2]))
+
+    a, b = halves(Ratio(value.num).powers_of(name))
+    c, d = halves(Ratio(value.den).powers_of(name))
+    if not d:
+        return a / c, b / c
+    norm = c * c - d * d * square
+    return (a * c - b * d * square) / norm, (b * c - a * d) / norm
+
+
+def square_part(value: Ratio, positive_only: bool = False) -> Ratio:
+    """A large k such that value/k² is a polynomial; if asked, a k that is surely positive."""
+    parts = []
+    for poly, round_up in ((value.num, 0), (value.den, 1)):
+        content, factors = poly.factor_squarefree()
+        part = ONE
+        small = abs(content).bit_length() < 100  # factoring a longer integer could hang
+        for prime, count in abs(content).factor() if small else [(abs(content), 1)]:
+            part *= int(prime) ** ((int(count) + round_up) // 2)
+        for factor, count in factors:
+            if common_sign(factor) > 0 or not positive_only:
+                part *= Ratio(factor) ** ((int(count) + round_up) // 2)
+        parts.append(part)
+    return parts[0] / parts[1]

@@ -1,0 +1,40 @@
+"""Which measures a command takes when it is given none."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from symrel.chain.measures import Measure, read_measure, state_measure
+from symrel.chain.spec import Spec
+
+MOST_STATES_LISTED = 32
+
+
+def read_all(texts: Iterable[str], spec: Spec) -> list[Measure]:
+    measures: dict[str, Measure] = {}
+    for text in texts:
+        measure = read_measure(text, spec)
+        measures.setdefault(measure.key, measure)
+    return list(measures.values())
+
+
+def of_states(spec: Spec, *argument: str) -> list[str]:
+    """P(x), P(x, t) or P(x, s) for each state, unless the states are many."""
+    states = spec.chain.states if len(spec.chain) <= MOST_STATES_LISTED else ()
+    return [state_measure("P", state, *argument) for state in states]
+
+
+def headline(spec: Spec) -> list[str]:
+    """What the model is about."""
+    if spec.report:
+        return list(spec.report)
+    if spec.chain.down:
+        return ["availability", "mtsf", *spec.measures]
+    return list(spec.measures) or of_states(spec) or [state_measure("P", spec.chain.states[0])]
+
+
+def everything(spec: Spec) -> list[str]:
+    built_in = ["availability", "unavailability", "mtsf", "failure_frequency"]
+    built_in += ["availability(t)", "unavailability(t)", "reliability(t)", "unreliability(t)", "uptime(t)"]
+    own = [*headline(spec), *spec.measures]
+    return [*own, *(built_in if spec.chain.down else ()), *of_states(spec), *of_states(spec, "t")]

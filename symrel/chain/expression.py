@@ -1,0 +1,76 @@
+"""A rate, probability or reward: its exact value, and the way it was written."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from functools import cached_property
+
+from symrel.algebra.ratio import Ratio, sum_of
+from symrel.notation import tree
+from symrel.notation.rational import typed_ratio
+from symrel.notation.shape import Shaper
+from symrel.notation.tree import Node
+
+
+class Expression:
+    """Pages and code use `written`: lambda*(1 - c) loses no digits, and its expansion may."""
+
+    def __init__(self, value: Ratio, written: Node | None = None) -> None:
+        self.value = value
+        if written is not None:
+            self.written = written
+
+    @classmethod
+    def read(cls, node: Node) -> Expression:
+        return cls(typed_ratio(node), node)
+
+    @classmethod
+    def number(cls, value: Fraction | int) -> Expression:
+        return cls(Ratio.number(value))
+
+    @classmethod
+    def total(cls, parts: Iterable[Expression]) -> Expression:
+        terms = list(parts)
+        if len(terms) == 1:
+            return terms[0]
+        value = sum_of(term.value for term in terms)
+        return cls(value, None if _sign_definite(value) else tree.add(t.written for t in terms))
+
+    @cached_property
+    def written(self) -> Node:
+        return Shaper({}).ratio(self.value)
+
+    @cached_property
+    def names(self) -> frozenset[str]:
+        return frozenset(self.value.names)
+
+    def __add__(self, other: Expression) -> Expression:
+        return Expression.total((self, other))
+
+    def __mul__(self, other: Expression) -> Expression:
+        value = self.value * other.value
+        if _sign_definite(value):
+            return Expression(value)
+        return Expression(value, tree.multiply((self.written, other.written)))
+
+    def __bool__(self) -> bool:
+        return bool(self.value)
+
+    def substituted(self, values: Mapping[str, Expression]) -> Expression:
+        used = {name: values[name] for name in tree.names_in(self.written) if name in values}
+        if not used:
+            return self
+        value = self.value.substituted({name: by.value for name, by in used.items()})
+        if _sign_definite(value):
+            return Expression(value)
+        return Expression(value, tree.substitute(self.written, {n: by.written for n, by in used.items()}))
+
+
+def _sign_definite(value: Ratio) -> bool:
+    """Whether the expanded form is free of cancellation."""
+    return not value or value.sign() != 0
+
+
+ONE = Expression.number(1)
+MINUS_ONE = Expression.number(-1)

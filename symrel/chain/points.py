@@ -1,0 +1,101 @@
+"""Points at which the chain makes sense: the model's values, a typical one, random ones."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+
+from symrel.algebra.polynomial import natural_key
+from symrel.chain.expression import Expression
+from symrel.chain.spec import Range, Spec
+from symrel.errors import InputError, listed, quoted
+
+_TRIES = 3_000
+
+
+def require_in_range(spec: Spec, name: str, value: Fraction) -> None:
+    low, high = spec.range_of(name)
+    if (low is not None and value < low) or (high is not None and value > high):
+        if name not in spec.ranges:
+            raise InputError(
+                f"{name} is negative. Give a positive value, or allow it under [ranges]."
+            )
+        raise InputError(f"{name} is outside its range. Change the value, or [ranges].")
+
+
+def complete_point(
+    spec: Spec, names: Iterable[str], given: Mapping[str, Fraction]
+) -> dict[str, Fraction]:
+    """The values of `names`: those given, or else the model's."""
+    values = {**spec.values, **given}
+    wanted = sorted(set(names) - set(spec.fixed), key=natural_key)
+    if missing := [name for name in wanted if name not in values]:
+        raise InputError(
+            f"no value for {listed(missing)}. Add it under [values], or give it with "
+            f"--set {missing[0]}=... (in Python, as a keyword)."
+        )
+    return {name: values[name] for name in wanted}
+
+
+def typical_point(spec: Spec) -> dict[str, Fraction]:
+    """A point with every rate positive, as near to the model's values as that allows."""
+    point = {name: spec.values.get(name) or _middle(spec.range_of(name)) for name in spec.parameters}
+    return _repaired(spec, point, random.Random(0), 1)
+
+
+def random_point(
+    spec: Spec, names: Iterable[str], rng: random.Random, decades: float
+) -> dict[str, Fraction]:
+    """Every rate is positive; parameters are spread over `decades` either side of 1."""
+    every = sorted({*spec.parameters, *names}, key=natural_key)
+    return _repaired(spec, {n: _draw(spec.range_of(n), rng, decades) for n in every}, rng, decades)
+
+
+def is_admissible(spec: Spec, point: Mapping[str, Fraction]) -> bool:
+    return all(_is_positive(e, point) for e in spec.chain.expressions)
+
+
+def _middle(bounds: Range) -> Fraction:
+    low, high = bounds
+    if low is not None and high is not None:
+        return (low + high) / 2
+    return low + 1 if low is not None else high - 1 if high is not None else Fraction(1)
+
+
+def _draw(bounds: Range, rng: random.Random, decades: float) -> Fraction:
+    low, high = bounds
+    if low is not None and high is not None:
+        return low + (high - low) * Fraction(rng.randrange(1, 1000), 1000)
+    size = Fraction(f"{10 ** rng.uniform(-decades, decades):.3g}")
+    if low is None and high is None:
+        return size * rng.choice((-1, 1))
+    return low + size if low is not None else (high or Fraction(0)) - size
+
+
+def _is_positive(expression: Expression, point: Mapping[str, Fraction]) -> bool:
+    try:
+        return expression.value.at(point) > 0
+    except ZeroDivisionError:
+        return False
+
+
+def _repaired(
+    spec: Spec, point: dict[str, Fraction], rng: random.Random, decades: float
+) -> dict[str, Fraction]:
+    """Redraw parameters of rates such as (N − 1)·lambda until all rates are positive."""
+    signed = {name for name, (low, _) in spec.ranges.items() if low is None or low < 0}
+    doubtful = [e for e in spec.chain.expressions if e.value.sign() <= 0 or e.names & signed]
+    for attempt in range(_TRIES):
+        wrong = [e for e in doubtful if not _is_positive(e, point)]
+        if not wrong:
+            return point
+        if not wrong[0].names:
+            break
+        name = rng.choice(sorted(wrong[0].names))
+        point[name] = _draw(spec.range_of(name), rng, decades + attempt / 500)
+        doubtful.sort(key=lambda e: e not in wrong)
+    raise InputError(
+        f"found no values at which {spec.chain.describe(wrong[0])} is positive along with the "
+        f"other rates. Check the signs, or give [ranges] for {quoted(listed(sorted(wrong[0].names)))}."
+    )

@@ -1,0 +1,76 @@
+"""Everything that a model file says: the chain, and the values and measures beside it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import cached_property
+from typing import TypeAlias
+
+from symrel.algebra.laplace import TIME
+from symrel.algebra.polynomial import natural_key
+from symrel.chain.chain import Chain
+from symrel.chain.expression import Expression
+from symrel.notation import tree
+from symrel.notation.names import Names, fresh
+from symrel.notation.tree import Node
+
+# The ends of a parameter's range; None is no bound.
+Range: TypeAlias = tuple[Fraction | None, Fraction | None]
+POSITIVE: Range = (Fraction(0), None)
+
+
+@dataclass(frozen=True, eq=False)
+class Spec:
+    chain: Chain
+    title: str = "Markov model"
+    citation: str = ""
+    origin: str = ""  # the file, as messages name it
+    values: Mapping[str, Fraction] = field(default_factory=dict)
+    ranges: Mapping[str, Range] = field(default_factory=dict)
+    measures: Mapping[str, Node] = field(default_factory=dict)  # as written
+    extra_parameters: tuple[str, ...] = ()  # those that only [measures] uses
+    report: tuple[str, ...] = ()
+    symbols: Mapping[str, str] = field(default_factory=dict)
+    meanings: Mapping[str, str] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    # Set by `fixing`: the parameters that are gone from `chain`, and the spec that has them.
+    fixed: Mapping[str, Expression] = field(default_factory=dict)
+    original: Spec | None = None
+
+    @cached_property
+    def parameters(self) -> tuple[str, ...]:
+        """Those that are still symbolic."""
+        brought_in = (n for value in self.fixed.values() for n in tree.names_in(value.written))
+        names = {*self.chain.parameters, *self.extra_parameters, *brought_in}
+        return tuple(sorted(names - {*self.fixed, TIME}, key=natural_key))
+
+    @cached_property
+    def laplace_variable(self) -> str:
+        return fresh(["s", "z", "p"], (self.original or self).names())
+
+    def names(self) -> Names:
+        """A fresh table of the parameters' and measures' spellings."""
+        own = (self.original or self).parameters
+        return Names([*self.values, *self.fixed, *own, *self.parameters, *self.measures, TIME])
+
+    def range_of(self, name: str) -> Range:
+        return self.ranges.get(name, POSITIVE)
+
+    def fixing(self, values: Mapping[str, Expression]) -> Spec:
+        if not values:
+            return self
+        fixed = {name: value.substituted(values) for name, value in self.fixed.items()}
+        return replace(
+            self,
+            chain=self.chain.substituted(values),
+            fixed={**fixed, **values},
+            original=self.original or self,
+        )
+
+    def freeing(self, name: str) -> Spec:
+        """The spec with one fixed parameter symbolic again."""
+        others = {other: value for other, value in self.fixed.items() if other != name}
+        return (self.original or self).fixing(others)

@@ -1,0 +1,1 @@
+"""The balance equations on polynomials: three algorithms, and the choice between them."""

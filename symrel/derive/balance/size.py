@@ -1,0 +1,94 @@
+"""How large the expanded solution can be, known before any of it is computed.
+
+By the Markov chain tree theorem, a state's weight is the sum over the spanning trees that lead
+to it of the products of their rates. So the trees, counted with each rate's number of terms,
+bound the number of terms. So does the number of monomials of the degrees that can occur.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from flint import arb, fmpz_poly
+
+from symrel import limits
+from symrel.algebra.polynomial import Poly, degrees
+from symrel.derive.balance.system import System, term_bytes
+from symrel.derive.reduction import reduce_states, restore_states
+
+_MOST_PRODUCTS = 300_000
+
+
+@dataclass(frozen=True)
+class Size:
+    terms: int
+    bytes: int
+    exact: bool  # the terms are counted, not bounded
+
+    def fits(self, most_terms: int) -> bool:
+        # The bound on memory is loose, and memory is counted again during the work.
+        return self.terms <= most_terms and self.bytes <= 3 * limits.SOLUTION_BYTES
+
+
+def estimate(system: System, most_terms: int) -> Size:
+    trees = _tree_sum(system, len, enough=min(100_000, most_terms))
+    if trees < min(200_000, most_terms):
+        return Size(trees, trees * 100, exact=False)
+    rows = [[(rate, degrees(rate)) for rate in row.values()] for row in system.rates.values()]
+    uses = Counter(name for row in rows for _, used in row for name in used)
+    bare = sum(not used for row in rows for _, used in row)
+    # When every rate is its own parameter, every tree is its own term.
+    exact = bare <= 1 and set(uses.values()) == {1}
+    monomials = trees if exact else _monomials(rows)
+    bits = (_tree_sum(system, lambda rate: sum(map(abs, rate.coeffs()))) // monomials).bit_length()
+    stored = min(trees, monomials * len(rows))
+    return Size(min(trees, monomials), stored * int(term_bytes(len(uses), bits)), exact)
+
+
+def _tree_sum(system: System, measure: Callable[[Poly], Any], enough: int = 0) -> int:
+    """The sum over all spanning trees of the products of their rates' measures, or a bound."""
+    rates = {i: {j: arb(measure(q)) for j, q in row.items()} for i, row in system.rates.items()}
+    crude = math.prod((sum(row.values(), arb()) for row in rates.values()), start=arb(len(rates)))
+    pivots, products = [], 0
+
+    def note_pivot(letter: str, _: object, value: arb) -> arb:
+        if letter == "d":
+            pivots.append(value)
+        return value
+
+    def proceed(cost: int) -> bool:
+        nonlocal products
+        products += cost
+        return products < _MOST_PRODUCTS
+
+    if crude > enough:
+        removed = reduce_states(rates, note_pivot, proceed)
+        if len(rates) == 1:
+            weights = dict.fromkeys(rates, arb(1))
+            restore_states(removed, weights)
+            crude = math.prod(pivots, start=sum(weights.values(), arb()))
+    mantissa, exponent = (crude + 0.5).mid().man_exp()
+    return int(mantissa) << int(exponent) if exponent >= 0 else int(mantissa) >> -int(exponent)
+
+
+def _monomials(rows: list[list[tuple[Poly, dict[str, int]]]]) -> int:
+    """A tree takes one rate from every row but one."""
+    highest: Counter[str] = Counter()
+    least, most = [], []
+    for row in rows:
+        own: Counter[str] = Counter()
+        for _, used in row:
+            own |= Counter(used)
+        highest += own
+        totals = [int(sum(monomial)) for rate, _ in row for monomial in rate.monoms()]
+        least.append(min(totals))
+        most.append(max(totals))
+    low, high = sum(least) - max(least), sum(most) - min(most)
+    by_degree = fmpz_poly([1])
+    for degree, count in Counter(highest.values()).items():
+        by_degree = by_degree.mul_low(fmpz_poly([1] * (degree + 1)).pow_trunc(count, high + 1), high + 1)
+    return max(1, int(sum(by_degree.coeffs()[low : high + 1])))

@@ -1,0 +1,108 @@
+"""A homogeneous linear system on polynomials, and the budget for solving it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from symrel import limits
+from symrel.algebra.polynomial import Poly, Ring, product
+from symrel.algebra.ratio import cleared
+from symrel.derive.problems import Links
+
+# Unknown -> coefficient, none of them zero.
+Equation: TypeAlias = dict[int, Poly]
+
+
+@dataclass(frozen=True)
+class System:
+    """An irreducible chain with polynomial rates.
+
+    Multiplying all rates out of a state by their common denominator divides its weight by the
+    same; `scales` holds those denominators.
+    """
+
+    ring: Ring
+    rates: dict[int, dict[int, Poly]]
+    scales: dict[int, Poly]
+
+    @classmethod
+    def of(cls, links: Links, ring: Ring) -> System:
+        shared = {rate for row in links.values() for rate in row.values()}
+        lifted = {rate: rate.value.lifted(ring) for rate in shared}
+        rates, scales = {}, {}
+        for state, row in links.items():
+            numerators, scales[state] = cleared((lifted[rate] for rate in row.values()), ring)
+            rates[state] = dict(zip(row, numerators, strict=True))
+        return cls(ring, rates, scales)
+
+
+def balance_equations(rates: dict[int, dict[int, Any]]) -> list[dict[int, Any]]:
+    """Flow in equals flow out, for each state. Any one equation follows from the rest."""
+    balance: dict[int, dict[int, Any]] = {state: {} for state in rates}
+    for source, row in rates.items():
+        first, *others = row.values()
+        balance[source][source] = -sum(others, first)
+        for target, rate in row.items():
+            balance[target][source] = rate
+    return list(balance.values())
+
+
+def independent(equations: list[dict[int, Any]]) -> list[dict[int, Any]]:
+    """All but the longest."""
+    return sorted(equations, key=len)[:-1]
+
+
+class OverBudgetError(Exception):
+    """The solution was given up because its polynomials grew too large."""
+
+
+class Budget:
+    """Counts work in operations on terms, not in seconds, so that a refusal is repeatable."""
+
+    CALL = 100  # what Python adds to any operation
+
+    def __init__(self, operations: float) -> None:
+        self._left = operations
+        self._bytes = 0.0
+
+    def spend(self, operations: float) -> None:
+        self._left -= operations
+        if self._left < 0:
+            raise OverBudgetError
+
+    def keep(self, poly: Poly) -> None:
+        """Count a polynomial that stays in memory."""
+        self._bytes += len(poly) * term_bytes(poly.context().nvars(), (_words(poly) - 1) * 400)
+        if self._bytes > limits.SOLUTION_BYTES:
+            raise OverBudgetError
+
+    def product(self, left: Poly, right: Poly) -> Poly:
+        if pairs := len(left) * len(right):
+            self.spend(self.CALL + pairs * _words(left) * _words(right))
+        return product(left, right)
+
+    def gcd(self, left: Poly, right: Poly) -> Poly:
+        shorter, longer = sorted((left, right), key=len)
+        if len(shorter):
+            self.spend(self.CALL + len(longer) * _words(longer) * min(len(shorter), 100))
+        return left.gcd(right)
+
+
+def term_bytes(variables: int, bits: float) -> float:
+    return 16 + variables + (0 if bits < 62 else 40 + bits / 8)
+
+
+def _words(poly: Poly) -> float:
+    """The cost of a coefficient in a product, relative to a small one."""
+    return 1 + int(poly.coefficient(len(poly) // 2).bit_length()) / 400
+
+
+def primitive(row: Equation, budget: Budget) -> Equation:
+    """The row divided by the gcd of its entries."""
+    shared, *others = sorted(row.values(), key=len)
+    for value in others:
+        if shared.is_one():
+            break
+        shared = budget.gcd(shared, value)
+    return row if shared.is_one() else {j: value / shared for j, value in row.items()}

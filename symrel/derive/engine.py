@@ -1,0 +1,262 @@
+"""Closed forms: from a measure's tree to a rational function, a function of time, or steps."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+
+from symrel import limits
+from symrel.algebra.laplace import Inverter, renamed
+from symrel.algebra.ratio import ZERO, Ratio
+from symrel.algebra.roots import ROOT, degree_in
+from symrel.chain.expression import Expression
+from symrel.chain.points import typical_point
+from symrel.chain.quantities import (
+    Mtsf,
+    Quantity,
+    Side,
+    Slope,
+    fold,
+    free_names,
+    has_exponentials,
+    quantities,
+    transient_of,
+)
+from symrel.chain.spec import Spec
+from symrel.derive.balance.choice import PolynomialSolver
+from symrel.derive.linear import Constant, Gatherer, Horizon, Reward
+from symrel.derive.problems import Analysis
+from symrel.derive.steps import Step, StepSolver, needed
+from symrel.errors import InputError, LimitError
+from symrel.notation import tree
+from symrel.notation.modes import ModeShaper
+from symrel.notation.names import fresh
+from symrel.notation.rational import to_ratio
+from symrel.notation.shape import Shaper
+from symrel.notation.tree import Node, Number
+
+FORMS = ("auto", "expanded", "compact")
+
+_S = Expression(Ratio.symbol(ROOT))
+
+
+@dataclass(frozen=True, eq=False)
+class ClosedForm:
+    """`node` is the formula, which may use the names of `steps`."""
+
+    build: Callable[[], Node]  # the tree of a large polynomial costs more than the polynomial
+    ratio: Ratio | None = None  # if it is an expanded rational function
+    transform: Ratio | None = None  # if it is one inverse Laplace transform
+    steps: list[Step] = field(default_factory=list)
+    compact: bool = False
+    why_compact: str = ""  # if the expanded form was wanted
+
+    @cached_property
+    def node(self) -> Node:
+        return self.build()
+
+
+class Engine:
+    """The closed forms of one model. Its measures share their work."""
+
+    def __init__(self, spec: Spec, most_terms: int = limits.EXPANDED_TERMS) -> None:
+        """Past `most_terms`, a formula is not expanded."""
+        self.spec, self._most_terms = spec, most_terms
+        self.gather = Gatherer(spec)
+        self._polynomials = Analysis(spec.chain, PolynomialSolver(spec.parameters, most_terms))
+        self._inverter = Inverter()
+        self._forms: dict[tuple[Node, bool], ClosedForm] = {}
+        self._refusals: dict[Node, str] = {}
+
+    @cached_property
+    def typical(self) -> dict[str, Fraction]:
+        return typical_point(self.spec)
+
+    @cached_property
+    def shaper(self) -> Shaper:
+        costs = [name for name in self.spec.parameters if name not in self.spec.chain.parameters]
+        return Shaper(self.typical, collect=[self.spec.laplace_variable], costs=costs)
+
+    def closed_form(self, measure: Node, form: str = "auto") -> ClosedForm:
+        if form not in FORMS:
+            raise InputError(f"there is no form {form!r}. Choose from: {', '.join(FORMS)}.")
+        if form != "compact" and measure not in self._refusals:
+            try:
+                return self._cached(measure, compact=False)
+            except LimitError as error:
+                self._refusals[measure] = str(error)
+        if form == "expanded" or (form == "auto" and not has_compact_form(measure)):
+            compact = "ask for --form compact, " if has_compact_form(measure) else ""
+            raise LimitError(
+                f"{self._refusals[measure]} Instead, {compact}keep only a few parameters "
+                "symbolic with --keep, or take numbers from eval or export."
+            )
+        return self._cached(measure, compact=True)
+
+    def _cached(self, measure: Node, compact: bool) -> ClosedForm:
+        if (measure, compact) not in self._forms:
+            self._forms[measure, compact] = (self._compact if compact else self._expanded)(measure)
+        return self._forms[measure, compact]
+
+    def _expanded(self, measure: Node) -> ClosedForm:
+        gathered = self.gather(measure)
+        if not has_exponentials(measure):
+            value = self._rational(gathered)
+            ratio = _within(value, self._most_terms) if isinstance(value, Ratio) else None
+            return ClosedForm(lambda: self._shaped(value), ratio)
+        transforms: list[Ratio] = []
+        build = self._in_time(gathered, measure, transforms)
+        whole = transforms[0] if isinstance(gathered, Quantity) else None
+        variable = self.spec.laplace_variable
+        return ClosedForm(build, transform=None if whole is None else renamed(whole, ROOT, variable))
+
+    def _shaped(self, value: Ratio | float) -> Node:
+        if isinstance(value, float):
+            return tree.INFINITY if value > 0 else tree.Negative(tree.INFINITY)
+        return self.shaper.ratio(value)
+
+    def _rational(self, gathered: Node) -> Ratio | float:
+        value: Ratio | float = fold(gathered, self._rational_leaf)
+        return value
+
+    def _rational_leaf(self, node: Node) -> Ratio | float:
+        match node:
+            case Number(value):
+                return Ratio.number(value)
+            case Constant(expression):
+                return expression.value
+            case Mtsf():
+                return self._polynomials.mtsf()
+            case Reward(weights, Horizon(s=None)):
+                return self._polynomials.long_run(weights)
+            case Reward(_, Horizon(s=Expression() as s)):
+                transform = self._transform(node)
+                if isinstance(s.written, tree.Name) and s.written.name not in transform.ring.names():
+                    return renamed(transform, ROOT, s.written.name)
+                return _substituted(transform, ROOT, s.value)
+            case Side(index, inner):
+                return Ratio(self.shaper.sides(self.finite(inner))[index])
+            case Slope(inner, name):
+                return self._slope(name, lambda engine: engine.finite(inner).derivative(name))
+        raise TypeError(node)
+
+    def finite(self, measure: Node) -> Ratio:
+        ratio = self.closed_form(measure, "expanded").ratio
+        if ratio is None:
+            raise InputError("this is infinite for this chain. Ask for a finite measure.")
+        return ratio
+
+    def _slope(self, name: str, derivative: Callable[[Engine], Ratio]) -> Ratio:
+        """A derivative by a fixed parameter is taken before the parameter is fixed."""
+        if name not in self.spec.fixed:
+            return derivative(self)
+        freed = Engine(self.spec.freeing(name))
+        return _substituted(derivative(freed), name, self.spec.fixed[name].value)
+
+    def _transform(self, node: Node) -> Ratio:
+        """In the variable ROOT, of a Reward or of the Slope of a Transient."""
+        if isinstance(node, Reward):
+            horizon = node.horizon
+            transform = self._polynomials.transform(node.weights, _S, horizon.until_failure)
+            return transform / _S.value if horizon.cumulative else transform
+        assert isinstance(node, Slope) and (transient := transient_of(node))
+
+        def derivative(engine: Engine) -> Ratio:
+            inner = engine._transform(engine.gather(node.of))
+            pace = engine.gather.expression(transient.time).value.derivative(node.parameter)
+            by_time = (inner * _S.value - _initial_value(inner)) * pace if pace else ZERO
+            return inner.derivative(node.parameter) + by_time
+
+        return self._slope(node.parameter, derivative)
+
+    def _in_time(self, node: Node, measure: Node, transforms: list[Ratio]) -> Callable[[], Node]:
+        """Does the algebra now, and returns what lays out the tree."""
+        transient = transient_of(node)
+        time = self.gather.expression(transient.time) if transient else None
+        if isinstance(node, Reward):
+            time = node.horizon.time
+        if time is not None:
+            transforms.append(_within(self._transform(node), min(self._most_terms, limits.FACTORED_TERMS)))
+            modes = self._inverter.modes(transforms[-1])
+            root = fresh("rxz", {*self.spec.names(), *free_names(measure)})
+            return lambda: ModeShaper(self.typical, root, time.value)(modes)
+        if not any(_is_timed(quantity) for quantity in quantities(node)):
+            value = self._rational(node)
+            if isinstance(value, float):
+                raise InputError("a part of this is infinite. Ask for the parts one by one.")
+            return lambda: self._shaped(value)
+        parts = [self._in_time(child, measure, transforms) for child in tree.children(node)]
+        return lambda: tree.assembled(node, [part() for part in parts])
+
+    def _compact(self, measure: Node) -> ClosedForm:
+        if not has_compact_form(measure):
+            raise InputError(
+                "only long-run measures, the MTSF and transforms have a compact form. "
+                "Ask for the expanded one, or for numbers."
+            )
+        solver = StepSolver([*self.spec.names(), *free_names(measure)])
+        analysis = Analysis(self.spec.chain, solver)
+
+        def written(node: Node) -> Node:
+            match node:
+                case Constant(expression):
+                    return expression.written
+                case Mtsf():
+                    mtsf = analysis.mtsf()
+                    return tree.INFINITY if isinstance(mtsf, float) else mtsf
+                case Reward(weights, Horizon(s=None)):
+                    return analysis.long_run(weights)
+                case Reward(weights, Horizon(s=Expression() as s) as horizon):
+                    transform = analysis.transform(weights, s, horizon.until_failure)
+                    return tree.divide(transform, s.written if horizon.cumulative else tree.ONE)
+            return tree.assembled(node, [written(child) for child in tree.children(node)])
+
+        result = written(self.gather(measure))
+        if _is_degenerate(result):  # then the steps' values do not matter, only their signs
+            result = self._shaped(fold(result, _step_as_symbol))
+        steps = needed(solver.steps, [result])
+        return ClosedForm(lambda: result, None, None, steps, True, self._refusals.get(measure, ""))
+
+
+def has_compact_form(measure: Node) -> bool:
+    return not has_exponentials(measure) and not any(
+        isinstance(quantity, Side | Slope) for quantity in quantities(measure)
+    )
+
+
+def _within(ratio: Ratio, most_terms: int) -> Ratio:
+    if (terms := max(len(ratio.num), len(ratio.den))) > most_terms:
+        raise LimitError(f"expanded, this has {terms:,} terms; the limit is {most_terms:,}.")
+    return ratio
+
+
+def _is_degenerate(node: Node) -> bool:
+    return any(
+        part == tree.INFINITY or (isinstance(part, tree.Quotient) and part.bottom == tree.ZERO)
+        for part in tree.walk(node)
+    )
+
+
+def _step_as_symbol(node: Node) -> Ratio | float:
+    return math.inf if node == tree.INFINITY else to_ratio(node)
+
+
+def _is_timed(node: Node) -> bool:
+    return transient_of(node) is not None or (isinstance(node, Reward) and node.horizon.time is not None)
+
+
+def _initial_value(transform: Ratio) -> Ratio:
+    num, den = Ratio(transform.num), Ratio(transform.den)
+    if degree_in(num, ROOT) + 1 < degree_in(den, ROOT):
+        return ZERO
+    return num.powers_of(ROOT)[-1] / den.powers_of(ROOT)[-1]
+
+
+def _substituted(ratio: Ratio, name: str, value: Ratio) -> Ratio:
+    try:
+        return ratio.substituted({name: value})
+    except ZeroDivisionError:
+        raise InputError("this has a pole at these values. Choose others.") from None

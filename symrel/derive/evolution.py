@@ -1,0 +1,94 @@
+"""Rewards at a time, in ball arithmetic, for a chain whose rates are numbers."""
+
+from __future__ import annotations
+
+import math
+
+from flint import arb, arb_mat, ctx, fmpq
+
+from symrel import limits
+from symrel.chain.chain import Chain, Row
+from symrel.chain.lumping import Partition, coarsest_partition, lumped
+from symrel.derive.linear import Horizon
+from symrel.derive.numbers import constant
+from symrel.derive.problems import block_rewards
+from symrel.errors import InputError, LimitError
+from symrel.notation.balls import Value
+
+_MOST_JUMP_PRODUCTS = 30_000_000
+
+
+class Evolution:
+    def __init__(self, chain: Chain) -> None:
+        self._chain = chain
+        self._found: dict[tuple[Horizon, Partition, int], list[Value]] = {}
+
+    def reward(self, weights: Row, horizon: Horizon) -> Value:
+        chain = self._chain.until_failure if horizon.until_failure else self._chain
+        partition = coarsest_partition(chain, {k: w.value for k, w in weights.items()})
+        key = horizon, partition, ctx.prec
+        if key not in self._found:
+            assert horizon.time is not None
+            time = constant(horizon.time)
+            self._found[key] = _occupancy(lumped(chain, partition), time, horizon.cumulative)
+        rewards = block_rewards(partition, weights)
+        return sum((constant(w) * self._found[key][k] for k, w in rewards.items()), fmpq())
+
+
+def _occupancy(chain: Chain, time: fmpq, cumulative: bool) -> list[Value]:
+    """Each state's probability at `time` or, if cumulative, its integral up to then."""
+    if time < 0:
+        raise InputError("the time is negative. Give one from 0 up.")
+    n = len(chain)
+    start = [constant(chain.initial[k]) if k in chain.initial else fmpq() for k in range(n)]
+    rates = [{j: constant(q) for j, q in row.items()} for row in chain.rates]
+    exits = [sum(row.values(), fmpq()) for row in rates]
+    if time == 0 or max(exits) == 0:
+        return [p * time for p in start] if cumulative else start
+    jump_products = (math.ceil(max(exits) * time) * 2 + ctx.prec) * (n + sum(map(len, rates)))
+    if n > 30 and jump_products < min(_MOST_JUMP_PRODUCTS, 2 * n**3):
+        return _by_jumps(start, rates, exits, time, cumulative)
+    if n > limits.TRANSIENT_STATES:
+        raise LimitError(
+            f"this chain of {n:,} states makes too many jumps by that time; the limit for any "
+            f"time is {limits.TRANSIENT_STATES} states. Ask for an earlier time, or the long run."
+        )
+    # One more state, which feeds the chain at a constant rate, makes the integral.
+    generator = arb_mat(n + 1, n + 1)
+    for i, row in enumerate(rates):
+        generator[i, i] = -exits[i] * time
+        generator[n, i] = start[i] * time * cumulative
+        for j, rate in row.items():
+            generator[i, j] = rate * time
+    first = [0] * n + [1] if cumulative else [*start, 0]
+    found: list[Value] = (arb_mat([first]) * generator.exp()).entries()
+    return found[:n]
+
+
+def _by_jumps(
+    start: list[fmpq], rates: list[dict[int, fmpq]], exits: list[fmpq], time: fmpq, cumulative: bool
+) -> list[Value]:
+    """Uniformisation (Jensen, 1953): a Poisson number of jumps of a discrete chain."""
+    pace = max(exits)
+    mean = arb(pace * time)
+    moves = [
+        [(j, arb(rate / pace)) for j, rate in (*row.items(), (i, pace - exits[i])) if rate]
+        for i, row in enumerate(rates)
+    ]
+    zero = arb()
+    state, visits, total = [arb(p) for p in start], [zero] * len(start), [zero] * len(start)
+    chance, jumps = (-mean).exp(), 0
+    # Past twice the mean, all later chances together are less than twice the present one.
+    while not (jumps > 2 * mean + 2 and chance < arb(2) ** -ctx.prec):
+        counted = visits if cumulative else state
+        total = [sum_ + chance * p for sum_, p in zip(total, counted, strict=True)]
+        if cumulative:
+            visits = [v + p / pace for v, p in zip(visits, state, strict=True)]
+        after = [zero] * len(start)
+        for p, row in zip(state, moves, strict=True):
+            for j, share in row:
+                after[j] += p * share
+        state, jumps = after, jumps + 1
+        chance *= mean / jumps
+    rest = arb(0, (2 * chance * (2 * jumps / pace if cumulative else 1)).upper())
+    return [value + rest for value in total]

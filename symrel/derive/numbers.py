@@ -1,0 +1,118 @@
+"""The balance equations on numbers: exact for a small chain, in balls for a large one.
+
+Nothing is subtracted, so the balls stay tight however far apart the rates are.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from flint import arb, arb_mat, ctx, fmpq
+
+from symrel import limits
+from symrel.chain.chain import Row
+from symrel.chain.expression import Expression
+from symrel.derive.problems import Links
+from symrel.derive.reduction import Rates, reduce_states, restore_states
+from symrel.errors import LimitError
+from symrel.notation.balls import Value
+
+# Past this many products for one state, FLINT's dense matrices beat Python's sparse rows.
+_DENSE_FROM = 2_500
+_BLOCK = 48
+
+
+def constant(expression: Expression) -> fmpq:
+    value = expression.value
+    return fmpq(value.num.leading_coefficient(), value.den.leading_coefficient())
+
+
+class NumberSolver:
+    def __init__(self, most_states_exact: int) -> None:
+        self._most_states_exact = most_states_exact
+
+    def weights(self, links: Links) -> NumberWeights:
+        return NumberWeights(links, exact=len(links) <= self._most_states_exact)
+
+    def mixture(self, pairs: Sequence[tuple[Value, Value]]) -> Value:
+        return sum((a * b for a, b in pairs), fmpq())
+
+
+class NumberWeights:
+    def __init__(self, links: Links, exact: bool) -> None:
+        self._links, self._exact = links, exact
+        self._weights: dict[int, Value] = {}
+        self._precision = 0
+
+    def quotient(self, top: Row, bottom: Row) -> Value:
+        if not self._weights or (not self._exact and self._precision < ctx.prec):
+            self._weights, self._precision = self._solve(), ctx.prec
+        above, below = (
+            sum((constant(reward) * self._weights[k] for k, reward in side.items()), fmpq())
+            for side in (top, bottom)
+        )
+        return above / below
+
+    def _solve(self) -> dict[int, Value]:
+        kind = fmpq if self._exact else arb
+        rates = {i: {j: kind(constant(q)) for j, q in row.items()} for i, row in self._links.items()}
+        removed = reduce_states(rates, proceed=lambda cost: self._exact or cost < _DENSE_FROM)
+        weights = _dense_weights(rates) if len(rates) > 1 else dict.fromkeys(rates, kind(1))
+        restore_states(removed, weights)
+        return weights
+
+
+def _dense_weights(rates: Rates) -> dict[int, Value]:
+    """State reduction a block of states at a time, the last block first."""
+    if len(rates) > limits.DENSE_STATES:
+        raise LimitError(
+            f"{len(rates):,} states of this chain are all but fully linked; the limit is "
+            f"{limits.DENSE_STATES:,}. Merge states, or truncate the chain."
+        )
+    root, *others = rates
+    size = max(_BLOCK, len(others) // 10 + 1)
+    blocks = [[root], *(others[k : k + size] for k in range(0, len(others), size))]
+    zero = arb()
+    grid = [
+        [arb_mat([[rates[i].get(j, zero) for j in columns] for i in rows]) for columns in blocks]
+        for rows in blocks
+    ]
+    for k in reversed(range(1, len(blocks))):
+        exits = arb_mat(len(blocks[k]), 1)
+        for j in range(k):
+            exits += grid[k][j] * arb_mat([[1]] * len(blocks[j]))
+        stay = _sojourn_times(grid[k][k].tolist(), exits.entries())
+        for i in range(k):
+            grid[i][k] *= stay
+            for j in range(k):
+                grid[i][j] += grid[i][k] * grid[k][j]
+    found = [arb_mat([[1]])]
+    for k in range(1, len(blocks)):
+        found.append(sum((found[i] * grid[i][k] for i in range(1, k)), grid[0][k]))
+    return {
+        state: weight
+        for block, weights in zip(blocks, found, strict=True)
+        for state, weight in zip(block, weights.entries(), strict=True)
+    }
+
+
+def _sojourn_times(rates: list[list[arb]], exits: list[arb]) -> arb_mat:
+    """Entry (i, j): the time spent in j, from i, before the block is left. Diagonals are ignored."""
+    if len(rates) == 1:
+        return arb_mat([[1 / exits[0]]])
+    half = len(rates) // 2
+    top, bottom = rates[:half], rates[half:]
+    first = _sojourn_times(
+        [row[:half] for row in top],
+        [sum(row[half:], out) for row, out in zip(top, exits[:half], strict=True)],
+    )
+    onward = first * arb_mat([row[half:] for row in top])
+    entering = arb_mat([row[:half] for row in bottom])
+    back = entering * first
+    leaving = arb_mat([[out] for out in exits[half:]]) + back * arb_mat([[out] for out in exits[:half]])
+    second = _sojourn_times(
+        (arb_mat([row[half:] for row in bottom]) + entering * onward).tolist(), leaving.entries()
+    )
+    across = onward * second
+    pairs = ((first + across * back, across), (second * back, second))
+    return arb_mat([a + b for left, right in pairs for a, b in zip(left.tolist(), right.tolist(), strict=True)])

@@ -1,0 +1,129 @@
+"""Every measure as a quotient of the stationary weights of an irreducible chain.
+
+The *weights* of an irreducible chain solve its balance equations, up to a factor.
+
+- A closed class is such a chain as it stands.
+- For the chance of ending in each closed class, each class becomes one state that restarts
+  the chain from its initial distribution. The chances are the weights of those states.
+- For the MTSF, the down states become one such state. The weight of an up state over that
+  one's is the expected time spent in it.
+- For a Laplace transform, every state leads at rate s to one more such state. Its weight is
+  det(sI − A), and the others are adj(sI − A)·P(0).
+
+So one solver of balance equations serves all, whether on polynomials, numbers or named steps.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from typing import Generic, Protocol, TypeAlias, TypeVar
+
+from symrel.chain.chain import Chain, Row, closed_classes
+from symrel.chain.expression import ONE, Expression
+from symrel.chain.lumping import Partition, coarsest_partition, lumped, merged
+
+T = TypeVar("T")
+T_co = TypeVar("T_co", covariant=True)
+
+# An irreducible chain, by its rates. The first state is the one that is entered most.
+Links: TypeAlias = Mapping[int, Row]
+
+RESTART = -1
+
+
+class Weights(Protocol[T_co]):
+    def quotient(self, top: Row, bottom: Row) -> T_co:
+        """Σ top·weight over Σ bottom·weight."""
+
+
+class Solver(Protocol[T]):
+    def weights(self, links: Links) -> Weights[T]: ...
+    def mixture(self, pairs: Sequence[tuple[T, T]]) -> T:
+        """The sum of the pairs' products."""
+
+
+class Analysis(Generic[T]):
+    """The measures of one chain by one solver. They share every system that is solved."""
+
+    def __init__(self, chain: Chain, solver: Solver[T], lump: bool = True) -> None:
+        self.chain, self.solver, self._lump = chain, solver, lump
+        self._solved: dict[Hashable, Weights[T]] = {}
+        self._lumped: dict[tuple[Chain, Partition], Chain] = {}
+        self._classes: dict[Chain, list[list[int]]] = {}
+
+    def long_run(self, reward: Row) -> T:
+        """Σ reward·P in the limit, from the initial distribution."""
+        chain, reward = self._reduced(self.chain, reward)
+        classes = self._closed_classes(chain)
+        averages = {}
+        for k, states in enumerate(classes):
+            if own := {state: reward[state] for state in states if state in reward}:
+                weights = self._weights((chain, k), lambda: _class_links(chain, states))  # noqa: B023
+                averages[k] = weights.quotient(own, dict.fromkeys(states, ONE))
+        if len(classes) == 1 and averages:
+            return averages[0]
+        ends = {states[0]: ONE for states in classes}
+        pairs = []
+        for k, average in averages.items():
+            weights = self._weights((chain, "ends"), lambda: _restarting(chain, classes))
+            pairs.append((weights.quotient({classes[k][0]: ONE}, ends), average))
+        return self.solver.mixture(pairs)
+
+    def mtsf(self) -> T | float:
+        chain, up = self._reduced(self.chain.until_failure, dict.fromkeys(self.chain.up, ONE))
+        classes = self._closed_classes(chain)
+        if any(states[0] in up for states in classes):
+            return math.inf
+        down = [state for states in classes for state in states]
+        weights = self._weights((chain, "mtsf"), lambda: _restarting(chain, [down]))
+        return weights.quotient({k: ONE for k in chain.reachable if k in up}, {down[0]: ONE})
+
+    def transform(self, reward: Row, s: Expression, until_failure: bool) -> T:
+        """Σ reward·P(s)."""
+        chain, reward = self._reduced(self.chain.until_failure if until_failure else self.chain, reward)
+        weights = self._weights((chain, s.value), lambda: resolvent_links(chain, s))
+        return weights.quotient({k: reward[k] for k in chain.reachable if k in reward}, {RESTART: ONE})
+
+    def _reduced(self, chain: Chain, reward: Row) -> tuple[Chain, Row]:
+        if not self._lump:
+            return chain, reward
+        partition = coarsest_partition(chain, {k: r.value for k, r in reward.items()})
+        if (chain, partition) not in self._lumped:
+            self._lumped[chain, partition] = lumped(chain, partition)
+        return self._lumped[chain, partition], block_rewards(partition, reward)
+
+    def _closed_classes(self, chain: Chain) -> list[list[int]]:
+        if chain not in self._classes:
+            self._classes[chain] = closed_classes(chain)
+        return self._classes[chain]
+
+    def _weights(self, key: Hashable, links: Callable[[], Links]) -> Weights[T]:
+        if key not in self._solved:
+            self._solved[key] = self.solver.weights(links())
+        return self._solved[key]
+
+
+def block_rewards(partition: Partition, reward: Row) -> Row:
+    return {k: reward[block[0]] for k, block in enumerate(partition) if block[0] in reward}
+
+
+def resolvent_links(chain: Chain, s: Expression) -> Links:
+    links: dict[int, Row] = {RESTART: chain.initial}
+    return links | {state: {**chain.rates[state], RESTART: s} for state in chain.reachable}
+
+
+def _class_links(chain: Chain, states: list[int]) -> Links:
+    return {k: chain.rates[k] for k in sorted(states, key=lambda k: k not in chain.initial)}
+
+
+def _restarting(chain: Chain, ends: list[list[int]]) -> Links:
+    """Each of `ends` becomes its first state, which starts the chain anew."""
+    becomes = {state: state for state in chain.reachable}
+    for states in ends:
+        becomes.update(dict.fromkeys(states, states[0]))
+    links = {states[0]: merged(chain.initial, becomes, states[0]) for states in ends}
+    for state in chain.reachable:
+        if becomes[state] not in links:
+            links[state] = merged(chain.rates[state], becomes)
+    return links

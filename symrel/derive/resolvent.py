@@ -1,0 +1,32 @@
+"""The determinant and adjugate of sI − A, for all states, reachable or not."""
+
+from __future__ import annotations
+
+import math
+
+from symrel import limits
+from symrel.algebra.polynomial import ring_of
+from symrel.algebra.ratio import ONE, ZERO, Ratio
+from symrel.chain.chain import Chain, Row
+from symrel.chain.expression import Expression
+from symrel.derive.balance.minors import minors, ordered
+from symrel.derive.balance.system import Budget, OverBudgetError, System, balance_equations
+from symrel.derive.problems import RESTART
+from symrel.errors import LimitError
+
+
+def adjugate_times(chain: Chain, start: Row, s: str) -> tuple[list[Ratio], Ratio]:
+    """adj(sI − A)·start, and det(sI − A)."""
+    variable = Expression(Ratio.symbol(s))
+    links = {RESTART: start} | {k: {**row, RESTART: variable} for k, row in enumerate(chain.rates)}
+    system = System.of(links, ring_of([*chain.parameters, s]))
+    equations = ordered(balance_equations(system.rates)[1:])
+    try:
+        budget = Budget(limits.OPERATIONS_ON_TRIAL)
+        found = minors(equations, list(links), system.ring.constant(1), budget.product)
+    except OverBudgetError:
+        raise LimitError("sI − A is too large to invert. Keep fewer parameters symbolic.") from None
+    scale = math.prod((Ratio(poly) for poly in system.scales.values()), start=ONE)
+    weights = {k: Ratio(minor * system.scales[k]) / scale for k, minor in found.items()}
+    sign = weights[RESTART].powers_of(s)[-1]  # the determinant is monic
+    return [weights.get(k, ZERO) * sign for k in range(len(chain))], weights[RESTART] * sign

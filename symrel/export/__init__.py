@@ -1,0 +1,1 @@
+"""Measures as code that runs without symrel."""

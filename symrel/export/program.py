@@ -1,0 +1,157 @@
+"""What an exported file computes, apart from the language that it is written in."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field
+
+from symrel.algebra.laplace import TIME
+from symrel.algebra.polynomial import natural_key
+from symrel.chain.chain import Chain
+from symrel.chain.expression import ONE
+from symrel.chain.lumping import coarsest_partition, lumped
+from symrel.chain.measures import Measure
+from symrel.chain.quantities import Mtsf, Side, Slope, free_names, has_exponentials, quantities
+from symrel.chain.wording import description
+from symrel.derive.engine import Engine
+from symrel.derive.linear import Constant, Horizon, Reward
+from symrel.derive.problems import Analysis, block_rewards
+from symrel.derive.steps import Step, StepSolver, needed
+from symrel.errors import InputError, located, quoted
+from symrel.notation import tree
+from symrel.notation.names import GREEK, Names, fresh
+from symrel.notation.tree import Call, Name, Node, Number, Text
+
+
+@dataclass(slots=True, unsafe_hash=True)
+class Entry(Node):
+    """One state's value in a local table. States count from 1."""
+
+    table: str
+    state: int
+
+
+@dataclass
+class Function:
+    name: str
+    description: str
+    leading: list[str]  # t or s
+    used: set[str]  # the parameters that it depends on
+    # Local name -> the probabilities that it holds; None is the MTSF.
+    tables: dict[str, Horizon | None] = field(default_factory=dict)
+    result: Node = tree.ZERO
+
+
+@dataclass
+class Steps:
+    steps: list[Step]
+    results: list[Node]
+
+
+class Program:
+    def __init__(self, engine: Engine, measures: Sequence[Measure]) -> None:
+        self.engine, self.spec = engine, engine.spec
+        spec = self.spec
+        leading = (TIME, spec.laplace_variable)
+        own = {name for measure in measures for name in free_names(measure.tree)}
+        self.parameters = sorted({*spec.parameters, *own} - {*leading, *spec.fixed}, key=natural_key)
+        self._taken = Names([*self.parameters, *leading])
+        gathered = [engine.gather(measure.tree) for measure in measures]
+        rewards = [q for node in gathered for q in quantities(node) if isinstance(q, Reward)]
+        labels: dict[int, Hashable] = {
+            k: (k in spec.chain.down, *(r.weights[k].value if k in r.weights else None for r in rewards))
+            for k in spec.chain.reachable
+        }
+        self.partition = coarsest_partition(spec.chain, labels)
+        self.chain: Chain = lumped(spec.chain, self.partition)
+        self.functions = []
+        for measure, node in zip(measures, gathered, strict=True):
+            used = free_names(measure.tree) - set(spec.fixed)
+            function = Function(
+                _function_name(measure.written),
+                description(measure, spec),
+                [name for name in leading if name in used],
+                {*used, *spec.chain.parameters},
+            )
+            with located(f"measure {quoted(measure.text)}"):
+                function.result = self._written(node, function)
+            self.functions.append(function)
+
+    def uses(self, horizon: Horizon | None) -> bool:
+        return any(horizon in function.tables.values() for function in self.functions)
+
+    def long_run_steps(self) -> Steps:
+        solver = StepSolver(self._taken)
+        analysis = Analysis(self.chain, solver, lump=False)
+        return Steps(solver.steps, [analysis.long_run({k: ONE}) for k in range(len(self.chain))])
+
+    def mtsf_steps(self) -> Steps:
+        solver = StepSolver(self._taken)
+        mtsf = Analysis(self.chain, solver).mtsf()
+        result = tree.INFINITY if isinstance(mtsf, float) else mtsf
+        return Steps(needed(solver.steps, [result]), [result])
+
+    def local_name(self, wanted: str, *more_taken: str) -> str:
+        return fresh([wanted, wanted + "_local"], Names([*self._taken, *more_taken]))
+
+    def _table(self, function: Function, horizon: Horizon | None) -> str:
+        for name, held in function.tables.items():
+            if held == horizon:
+                return name
+        wanted = "T" if horizon is None else "P" if horizon == Horizon() else "P_t" if horizon.time is not None else "P_s"
+        name = self.local_name(wanted, *function.tables)
+        function.tables[name] = horizon
+        return name
+
+    def _written(self, node: Node, function: Function) -> Node:
+        match node:
+            case Constant(expression):
+                return expression.written
+            case Mtsf():
+                return Name(self._table(function, None))
+            case Reward(weights, horizon):
+                by_weight: dict[Node, list[Node]] = {}
+                for k, weight in block_rewards(self.partition, weights).items():
+                    by_weight.setdefault(weight.written, []).append(Entry(self._table(function, horizon), k + 1))
+                return tree.add(tree.multiply([weight, tree.add(terms)]) for weight, terms in by_weight.items())
+            case Side() | Slope():
+                if has_exponentials(node):
+                    raise InputError(
+                        "the derivative of a function of time cannot be exported. "
+                        "Take its values from eval, or its formula from derive."
+                    )
+                formula = self.engine.closed_form(node, "expanded").node
+                function.used |= set(tree.names_in(formula))
+                return formula
+        return tree.assembled(node, [self._written(child, function) for child in tree.children(node)])
+
+
+def _function_name(written: Node) -> str:
+    """P_S1_t for P(S1, t). It may still be a keyword, or another measure's name."""
+    words = []
+    for part in tree.walk(written):
+        match part:
+            case Call(word, _) | Name(word) | Text(word):
+                words.append(word)
+            case Number(value, text):
+                words.append(text or str(value))
+            case _:
+                return "measure"
+    spelled = "_".join(words).translate({ord(letter): name for name, letter in GREEK.items()})
+    ascii_only = unicodedata.normalize("NFKD", spelled).encode("ascii", "ignore").decode()
+    return re.sub(r"[^A-Za-z0-9]+", "_", ascii_only).strip("_")[:55]
+
+
+def distinct_names(wanted: Sequence[str], reserved: set[str]) -> list[str]:
+    """The first to want a name gets it; a later one gets a number after it."""
+    names: dict[str, None] = {}
+    for name in wanted:
+        base = name + "_" if name in reserved else name
+        candidate, number = base, 1
+        while candidate in names or (candidate != name and candidate in wanted):
+            number += 1
+            candidate = f"{base}_{number}"
+        names[candidate] = None
+    return list(names)

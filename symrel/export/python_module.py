@@ -1,0 +1,213 @@
+"""A Program as a Python module that needs only NumPy."""
+
+from __future__ import annotations
+
+import ast
+import builtins
+import keyword
+import re
+import textwrap
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from functools import cache
+from importlib import resources
+
+from symrel.derive.linear import Horizon
+from symrel.export.program import Entry, Function, Program, Steps, distinct_names
+from symrel.notation.escape import docstring_text
+from symrel.notation.names import python_name
+from symrel.notation.printers import Printer
+from symrel.notation.tree import Node, Number
+
+_WIDTH = 96
+_IMPORTED = {"np", "functools", "inspect", "Callable", "Any", "NamedTuple", "ParamSpec", "TypeAlias", "annotations"}
+
+
+class CodePrinter(Printer):
+    times = " * "
+    over = " / "
+
+    def __call__(self, node: Node) -> str:
+        return f"{node.table}[{node.state}]" if isinstance(node, Entry) else super().__call__(node)
+
+    def number(self, node: Number) -> str:
+        return repr(float(node.value)) if node.text else super().number(node)
+
+    def call(self, function: str, arguments: Sequence[Node]) -> str:
+        return "_INFINITY"  # the only call that a program holds is infinity
+
+
+class PythonModule:
+    def __init__(self, program: Program, anonymous: bool = False) -> None:
+        """An anonymous module holds no word of the user's, so that symrel may run it."""
+        self._program, self._anonymous = program, anonymous
+        self._renamed = {name: f"x{k}" for k, name in enumerate(program.parameters) if anonymous}
+        self.code = CodePrinter(self.argument_name)
+        wanted = ["f" if anonymous else function.name for function in program.functions]
+        self.function_names = distinct_names(wanted, {*_IMPORTED, *keyword.kwlist, *dir(builtins)})
+        self._rates = [self.argument_name(name) for name in program.chain.parameters]
+
+    def argument_name(self, name: str) -> str:
+        return self._renamed.get(name) or python_name(name)
+
+    def source(self) -> str:
+        program = self._program
+        own = [self._function(*pair) for pair in zip(self.function_names, program.functions, strict=True)]
+        own.append(self._chain())
+        if program.uses(Horizon()):
+            own.append(self._long_run(program.long_run_steps()))
+        if program.uses(None):
+            own.append(self._mtsf(program.mtsf_steps()))
+        head, parts = _runtime()
+        used = _closure(parts, "\n".join(own))
+        exported = _wrapped("__all__ = [", [f'"{name}"' for name in self.function_names], "]", "")
+        sections = [f"{self._docstring()}\n\n{head}\n\n{exported}", parts["_vectorised"], *own]
+        return "\n\n\n".join([*sections, *(parts[name] for name in used if name != "_vectorised")]) + "\n"
+
+    def _docstring(self) -> str:
+        if self._anonymous:
+            return '"""Written by symrel."""'
+        spec = self._program.spec
+        paragraphs = [
+            spec.title + ("" if spec.title.endswith(".") else "."),
+            spec.citation,
+            "Written by symrel; it needs only NumPy. Each function takes the parameters by keyword, "
+            "as numbers or as arrays that broadcast together. The states are numbered:",
+        ]
+        text = "\n\n".join(_filled(paragraph, "") for paragraph in paragraphs if paragraph)
+        for k, block in enumerate(self._program.partition, 1):
+            alike = f" and {len(block) - 1} like it" if len(block) > 1 else ""
+            down = " (down)" if block[0] in spec.chain.down else ""
+            text += f"\n    {k}  {docstring_text(spec.chain.states[block[0]])}{alike}{down}"
+        return f'"""{text}\n"""'
+
+    def _function(self, name: str, function: Function) -> str:
+        program = self._program
+        values = program.spec.values
+        arguments = [self._argument(leading, values.get(leading), True) for leading in function.leading[-1:]]
+        arguments[:0] = [self._argument(leading, None, True) for leading in function.leading[:-1]]
+        arguments += ["*"] if program.parameters else []
+        arguments += [self._argument(p, values.get(p), p in function.used) for p in program.parameters]
+        lines = ["@_vectorised", _wrapped(f"def {name}(", arguments, ") -> _Value:", "")]
+        if not self._anonymous:
+            sentence = function.description[:1].upper() + function.description[1:].rstrip(".") + "."
+            lines.append(f'    """{_filled(sentence, "    ").lstrip()}"""')
+        for local, horizon in function.tables.items():
+            lines += self._table(local, horizon)
+        return "\n".join([*lines, self.statement("return ", function.result)])
+
+    def _argument(self, name: str, value: Fraction | None, needed: bool) -> str:
+        default = f" = {_literal(value)}" if value is not None else "" if needed else " = None"
+        return f"{self.argument_name(name)}: _Value{default}"
+
+    def _table(self, local: str, horizon: Horizon | None) -> list[str]:
+        if horizon is None or horizon == Horizon():
+            return [_wrapped(f"{local} = {'_mtsf' if horizon is None else '_long_run'}(", self._rates, ")")]
+        solver, when = ("_at_time", horizon.time) if horizon.s is None else ("_transform", horizon.s)
+        assert when is not None
+        chain = "_until_failure(_states)" if horizon.until_failure else "_states"
+        options = ", cumulative=True" if horizon.cumulative else ""
+        return [
+            _wrapped("_states = _chain(", self._rates, ")"),
+            f"    {local} = {solver}({chain}, {self.code(when.written)}{options})",
+        ]
+
+    def _header(self, name: str, result: str, docstring: str) -> list[str]:
+        arguments = [f"{rate}: _Value" for rate in self._rates]
+        return [_wrapped(f"def {name}(", arguments, f") -> {result}:", ""), f'    """{docstring}"""']
+
+    def _chain(self) -> str:
+        chain = self._program.chain
+        rates = [f"({i + 1}, {j + 1}): {self.code(q.written)}" for i, j, q in chain.transitions()]
+        initial = [f"{k + 1}: {self.code(p.written)}" for k, p in chain.initial.items()]
+        down = [str(k + 1) for k in sorted(chain.down)]
+        return "\n".join([
+            *self._header("_chain", "_Chain", "The rates by (from, to), and where the chain starts."),
+            _wrapped("_rates = {", rates, "}"),
+            _wrapped("_initial = {", initial, "}"),
+            _wrapped("_down = [", down, "]"),
+            f"    return _Chain({len(chain)}, _rates, _initial, _down)",
+        ])  # fmt: skip
+
+    def _steps(self, steps: Steps) -> list[str]:
+        return [self.statement(f"{name} = ", node) for name, node in steps.steps]
+
+    def _long_run(self, steps: Steps) -> str:
+        docstring = (
+            "Long-run probabilities, by removing one state k after another. Nothing is subtracted.\n\n"
+            "    d_k is the rate out of k, r_i_k the time in k per unit of time in i, q_k_j a rate\n"
+            "    once earlier states are removed, and w_k the weight of k.\n    "
+        )
+        results = [f"{k}: {self.code(result)}" for k, result in enumerate(steps.results, 1)]
+        return "\n".join([
+            *self._header("_long_run", "dict[int, _Value]", docstring),
+            *self._steps(steps),
+            _wrapped("_found = {", results, "}"),
+            _wrapped("_states = _chain(", self._rates, ")"),
+            "    return _mended(_found, _is_distribution(_found), _states, _limit)",
+        ])  # fmt: skip
+
+    def _mtsf(self, steps: Steps) -> str:
+        docstring = "The same reduction, with a restart at each failure: w_k is the time spent in k."
+        return "\n".join([
+            *self._header("_mtsf", "_Value", docstring),
+            *self._steps(steps),
+            self.statement("_found = ", steps.results[0]),
+            _wrapped("_states = _chain(", self._rates, ")"),
+            "    return _mended({0: _found}, _found < _INFINITY, _states, _time_to_failure)[0]",
+        ])  # fmt: skip
+
+    def statement(self, start: str, node: Node) -> str:
+        text = self.code(node)
+        if len(start) + len(text) + 4 <= _WIDTH:
+            return f"    {start}{text}"
+        lines = _packed(re.split(r" (?=[-+/] )", text), " ", " " * 8)
+        return f"    {start}(\n{lines}\n    )"
+
+
+def _literal(value: Fraction) -> str:
+    try:
+        decimal = repr(float(value))
+    except OverflowError:
+        return "_INFINITY"
+    short = value.numerator.bit_length() + value.denominator.bit_length() < 60
+    return f"{value.numerator} / {value.denominator}" if short and Fraction(decimal) != value else decimal
+
+
+def _filled(text: str, indent: str) -> str:
+    lines = textwrap.wrap(text, _WIDTH - 8, break_on_hyphens=False)
+    return "\n".join(indent + docstring_text(line) for line in lines)
+
+
+def _packed(pieces: Iterable[str], between: str, indent: str) -> str:
+    lines = [""]
+    for piece in pieces:
+        if lines[-1] and len(indent + lines[-1] + between + piece) > _WIDTH:
+            lines.append("")
+        lines[-1] += between + piece if lines[-1] else piece
+    return "\n".join(indent + line for line in lines)
+
+
+def _wrapped(start: str, items: Sequence[str], end: str, indent: str = "    ") -> str:
+    line = f"{indent}{start}{', '.join(items)}{end}"
+    if len(line) <= _WIDTH:
+        return line
+    return f"{indent}{start}\n{_packed((item + ',' for item in items), ' ', indent + '    ')}\n{indent}{end}"
+
+
+@cache
+def _runtime() -> tuple[str, dict[str, str]]:
+    """The imports and aliases of runtime.py, and its definitions by name."""
+    text = resources.files(__package__).joinpath("runtime.py").read_text(encoding="utf-8")
+    lines, body = text.split("\n"), ast.parse(text).body
+    definitions = [node for node in body if isinstance(node, ast.FunctionDef | ast.ClassDef)]
+    head = "\n".join(lines[body[1].lineno - 1 : definitions[0].lineno - 1]).rstrip()
+    return head, {node.name: "\n".join(lines[node.lineno - 1 : node.end_lineno]) for node in definitions}
+
+
+def _closure(parts: dict[str, str], text: str) -> list[str]:
+    used: set[str] = set()
+    while new := (set(re.findall(r"\b_\w+", text)) & parts.keys()) - used:
+        used |= new
+        text = "\n".join(parts[name] for name in new)
+    return [name for name in parts if name in used]

@@ -1,0 +1,55 @@
+"""Writing a file so that it is either whole or untouched."""
+
+from __future__ import annotations
+
+import os
+import secrets
+import shutil
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from symrel.errors import InputError
+
+
+def write_atomically(path: Path, content: str | bytes) -> None:
+    """Write beside the target, then rename. Missing folders are made."""
+    data = content.encode() if isinstance(content, str) else content
+    try:
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path}: this is not an ordinary file. Give a file's name.")
+        target = path.resolve()
+        target.parent.mkdir(parents=True, exist_ok=True)
+        draft = target.with_name(f".symrel-{secrets.token_hex(6)}.tmp")
+        with _interrupts_deferred():
+            try:
+                draft.write_bytes(data)
+                with suppress(FileNotFoundError):
+                    shutil.copymode(target, draft)
+                os.replace(draft, target)
+            finally:
+                draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot write here ({error.strerror}). Choose another place."
+        ) from None
+
+
+@contextmanager
+def _interrupts_deferred() -> Iterator[None]:
+    """The command line dies at once on Ctrl-C, which would leave the draft behind."""
+    if threading.current_thread() is not threading.main_thread() or (
+        signal.getsignal(signal.SIGINT) is not signal.SIG_DFL
+    ):
+        yield
+        return
+    caught: list[int] = []
+    signal.signal(signal.SIGINT, lambda number, _: caught.append(number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+        if caught:
+            signal.raise_signal(signal.SIGINT)

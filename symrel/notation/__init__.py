@@ -1,0 +1,1 @@
+"""One grammar for all typed or printed mathematics, and its printing."""

@@ -1,0 +1,145 @@
+"""The value of a tree at a point: exact where it is rational, else in ball arithmetic.
+
+A ball is a midpoint with a proved radius, so the digits that it shows are right.
+"""
+
+from __future__ import annotations
+
+import decimal
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+from flint import acb, arb, ctx, fmpq, fmpq_poly
+
+from symrel.algebra.polynomial import to_fmpq, to_fraction
+from symrel.errors import InputError, LimitError, quoted
+from symrel.notation.printers import plain
+from symrel.notation.rational import whole_exponent
+from symrel.notation.tree import (
+    Call,
+    Labelled,
+    Name,
+    Negative,
+    Node,
+    Number,
+    Power,
+    Product,
+    Quotient,
+    RootSum,
+    Sum,
+    names_in,
+)
+
+# fmpq while exact, acb after; fmpq_poly for the polynomial of a sum over roots.
+Value: TypeAlias = Any
+
+_MOST_BITS = 1 << 14
+
+
+def value_of(node: Node, values: Mapping[str, Value]) -> Value:
+    """Raises ZeroDivisionError where the formula is singular."""
+    match node:
+        case Name(name):
+            return values[name]
+        case Product(factors):
+            result = value_of(factors[0], values)
+            for factor in factors[1:]:
+                result = result * value_of(factor, values)
+            return result
+        case Number(value):
+            return to_fmpq(value)
+        case Sum(terms):
+            return sum((value_of(term, values) for term in terms), fmpq())
+        case Negative(operand):
+            return -value_of(operand, values)
+        case Quotient(top, bottom):
+            return value_of(top, values) / value_of(bottom, values)
+        case Power(base, exponent):
+            size = value_of(exponent, values)
+            if isinstance(size, fmpq) and not names_in(exponent) and size.q == 1:
+                return value_of(base, values) ** whole_exponent(Number(to_fraction(size)))
+            return acb(value_of(base, values)) ** acb(size)
+        case Labelled(value=inner):
+            return value_of(inner, values)
+        case Call("pi", ()):
+            return acb.pi()
+        case Call("I", ()):
+            return acb(0, 1)
+        case Call("exp" | "sqrt" | "sin" | "cos" | "tan" | "sinh" | "cosh" | "tanh" | "log" as function, (argument,)):
+            return getattr(acb(value_of(argument, values)), function)()
+        case RootSum(variable, polynomial, body):
+            roots = _roots(polynomial, variable, values)
+            return sum((value_of(body, {**values, variable: r}) * m for r, m in roots), acb())
+    raise InputError(f"{quoted(plain(node))} has no value. Write it with elementary functions.")
+
+
+def _roots(polynomial: Node, variable: str, values: Mapping[str, Value]) -> list[tuple[acb, int]]:
+    try:
+        exact = value_of(polynomial, {**values, variable: fmpq_poly([0, 1])})
+    except (TypeError, ValueError, ArithmeticError) as error:
+        if isinstance(error, ZeroDivisionError):
+            raise
+        exact = None
+    if not isinstance(exact, fmpq_poly) or exact.degree() > 200:
+        raise InputError("a sum over roots needs a polynomial with rational coefficients.")
+    return [(root, int(count)) for root, count in exact.complex_roots()]
+
+
+def exact_values(point: Mapping[str, Fraction]) -> dict[str, Value]:
+    return {name: to_fmpq(value) for name, value in point.items()}
+
+
+def refined(compute: Callable[[], Value], digits: int, most_bits: int = _MOST_BITS) -> Value:
+    """Run `compute` at rising precision until its result is exact or has `digits` digits.
+
+    A ball that still holds zero at the end is returned as it is.
+    """
+    wanted = int(digits * 3.33) + 20
+    bits = wanted + 40
+    while True:
+        with ctx.workprec(bits):
+            value = compute()
+        if not isinstance(value, arb | acb) or value.is_exact():
+            return value
+        if value.rel_accuracy_bits() >= wanted or bits > most_bits + wanted:
+            return value
+        bits *= 2
+
+
+def decimal_text(value: Value, digits: int) -> str:
+    """An exact number, a tight real ball or an infinity, rounded to `digits` digits.
+
+    >>> decimal_text(fmpq(2, 3), 5), decimal_text(fmpq(1, 8), 5), decimal_text(fmpq(1, 10**9), 5)
+    ('0.66667', '0.125', '1e-9')
+    """
+    if isinstance(value, float):
+        return str(value)
+    context = decimal.Context(prec=digits, Emax=decimal.MAX_EMAX, Emin=decimal.MIN_EMIN)
+    if isinstance(value, fmpq | Fraction):
+        rounded = context.divide(int(value.numerator), int(value.denominator))
+        if not context.flags[decimal.Inexact]:
+            rounded = context.normalize(rounded)
+        sign, figures, exponent = rounded.as_tuple()
+        return _written(sign, "".join(map(str, figures)), int(exponent))
+    if value.is_zero():
+        return "0"
+    if not value.is_finite() or value.rel_accuracy_bits() < digits * 3.33:
+        raise LimitError(
+            f"the value cannot be told from zero, or not to {digits} digits. "
+            "Ask for the parts of the measure one by one."
+        )
+    middle, _, exponent = value.real.mid_rad_10exp(digits + 10)
+    sign, figures, shift = context.create_decimal(int(middle)).as_tuple()
+    return _written(sign, "".join(map(str, figures)), int(exponent) + int(shift))
+
+
+def _written(negative: int, figures: str, exponent: int) -> str:
+    point = len(figures) + exponent
+    if point < -4 or point > max(len(figures), 15) or (exponent > 0 and len(figures) < 6 and point > 6):
+        text = f"{figures[0]}.{figures[1:]}".rstrip(".") + f"e{point - 1}"
+    elif point <= 0:
+        text = "0." + "0" * -point + figures
+    else:
+        text = f"{figures[:point].ljust(point, '0')}.{figures[point:]}".rstrip(".")
+    return "-" * negative + text

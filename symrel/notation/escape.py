@@ -1,0 +1,56 @@
+"""Users' text, made harmless for the format it is written into."""
+
+from __future__ import annotations
+
+import unicodedata
+
+from symrel.notation.names import GREEK
+
+_LATEX = {char: "\\" + char for char in "#$%&_{}"} | {
+    "\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}",
+    "<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", '"': r"\textquotedbl{}",
+    "`": r"\textasciigrave{}", "[": "{[}", "]": "{]}", "*": "{*}", "–": "--", "—": "---",
+    "‘": "`", "’": "'", "“": "``", "”": "''", "…": r"\ldots{}", "ß": r"\ss{}", "ø": r"\o{}",
+    "Ø": r"\O{}", "æ": r"\ae{}", "Æ": r"\AE{}", "œ": r"\oe{}", "ł": r"\l{}", "Ł": r"\L{}",
+    "ı": r"\i{}", "°": r"\textdegree{}", "§": r"\S{}", "€": r"\texteuro{}", "£": r"\pounds{}",
+}  # fmt: skip
+_MATH = {letter: "\\" + name for name, letter in GREEK.items()} | {
+    "−": "-", "×": r"\times", "·": r"\cdot", "→": r"\to", "∞": r"\infty", "≤": r"\le",
+    "≥": r"\ge", "±": r"\pm", "′": "'", "µ": r"\mu", "≈": r"\approx", "√": r"\surd",
+}  # fmt: skip
+_MATH |= {low: f"{{}}_{digit}" for digit, low in enumerate("₀₁₂₃₄₅₆₇₈₉")}
+_MATH |= {high: f"{{}}^{digit}" for digit, high in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")}
+_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc", strict=True))  # fmt: skip
+
+
+def latex_text(text: str) -> str:
+    r"""ASCII that pdflatex prints as `text`; a letter it has no font for shows as its code.
+
+    >>> print(latex_text(r"50% \input{x} é"))
+    50\% \textbackslash{}input\{x\} \'{e}
+    """
+    return "".join(map(_latex_character, unicodedata.normalize("NFC", text)))
+
+
+def _latex_character(char: str) -> str:
+    if char in _LATEX:
+        return _LATEX[char]
+    if char in _MATH:
+        return rf"\ensuremath{{{_MATH[char]}}}"
+    if char.isspace():
+        return " "
+    if char.isascii() and char.isprintable():
+        return char
+    letter, *marks = unicodedata.normalize("NFD", char)
+    if letter.isascii() and len(marks) == 1 and marks[0] in _ACCENTS:
+        return rf"\{_ACCENTS[marks[0]]}{{{letter}}}"
+    return f"{{[}}U+{ord(char):04X}{{]}}"
+
+
+def one_line(text: str) -> str:
+    """For a comment or a terminal: no line break and no control character."""
+    return "".join(char if char.isprintable() else " " for char in text)
+
+
+def docstring_text(text: str) -> str:
+    return one_line(text).replace("\\", "\\\\").replace('"', '\\"')

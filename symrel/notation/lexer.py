@@ -1,0 +1,194 @@
+"""Text into tokens, whether it is plain, Unicode, LaTeX or a program's output."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from symrel.errors import InputError, quoted
+from symrel.notation.names import GREEK, SUBSCRIPTS, Names
+from symrel.notation.words import WORD, spellings
+
+
+class NotationError(InputError):
+    """Text that cannot be read, with the offset where reading stopped."""
+
+    def __init__(self, reason: str, text: str = "", at: int = 0) -> None:
+        self.reason, self.at = reason, at
+        super().__init__(f"{reason}\n{caret(text, at)}" if text else reason)
+
+
+def line_and_column(text: str, at: int) -> tuple[int, int]:
+    return text.count("\n", 0, at) + 1, at - text.rfind("\n", 0, at)
+
+
+def caret(text: str, at: int) -> str:
+    """The line around an offset, and a mark under it."""
+    start = max(text.rfind("\n", 0, at) + 1, at - 45)
+    shown = text[start : at + 25].split("\n")[0]
+    shown = "".join(char if char.isprintable() else " " for char in shown)
+    return f"    {shown}\n    {' ' * (at - start)}^"
+
+
+class Token(NamedTuple):
+    kind: str  # number, name, function, states, frac, bigsum, superscript, end, or the sign itself
+    text: str
+    at: int
+    after_break: bool = False
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    """What the reader knows beforehand."""
+
+    names: Names = field(default_factory=Names)
+    # Function -> how many of its first arguments are states.
+    functions: dict[str, int] = field(default_factory=dict)
+    # Printed mathematics has layout, elementary functions, and names run together.
+    printed: bool = False
+
+
+ELEMENTARY = frozenset("exp sqrt sin cos tan sinh cosh tanh log".split())
+_ROOT_WORDS = frozenset("sum symsum root rootof rootsum lambda".split())
+
+_SPACE = r"""[\s~$\u200b\u2061-\u2064\ufeff]+ | \\[,;:!\s()\[\]] | \\(?:left|right)\. | \{\}
+    | \\(?:left|right|[bB]igg?[lrm]?|q?quad|(?:display|text|script)style|allowbreak|limits
+          |mathopen|mathclose|thinspace|rm|it)(?![A-Za-z])"""
+_LAYOUT = r"""\\\\\*?(?:\[\s*-?[\d.]+\s*[a-z]{2}\s*\])? | & | \.\.\.(?=[ \t]*\n)
+    | \\begin\{(?:array|alignat\*?|alignedat|IEEEeqnarray\*?)\}\{[^{}]*\}
+    | \\(?:begin|end|tag\*?|label|[hv]space\*?)\{[^{}]*\} | \\[hv]?phantom\{(?:[^{}]|\{[^{}]*\})*\}
+    | \\(?:nonumber|notag|displaybreak|newline|cr)(?![A-Za-z]) | (?<![\d.])(?<!\d\ )%[^\n]*
+    | (?:np|numpy|math|sp|sympy|mp|mpmath)\.(?=[A-Za-z])"""
+_TOKEN = rf"""
+      (?P<number>(?:\d+\.\d+|\d+\.(?![*/^.])|\.\d+|\d+)(?:[eE][-+]?\d+)?)
+    | (?P<word>{WORD})
+    | (?P<superscript>[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)
+    | (?P<sign>\*\*|\.[*/^]|:=|\\[{{}}%]|\\[A-Za-z]+|.)"""
+_PLAIN = re.compile(rf"(?P<space>(?:{_SPACE})+) | {_TOKEN}", re.X | re.S | re.A)
+_PRINTED = re.compile(rf"(?P<space>(?:{_LAYOUT}|{_SPACE})+) | {_TOKEN}", re.X | re.S | re.A)
+_STATE = re.compile(r"""\s*(?:"((?:[^"\\]|\\.)*)"|'([^']*)'|“([^”]*)”|([^,()"]*?))\s*([,)])""", re.S)
+_OPENING = re.compile(r"\s*\(")
+
+_SIGNS = {sign: sign for sign in "+ - * / ^ ** ( ) [ ] { } , = _ : ; .".split()} | {
+    ".*": "*", "./": "/", ".^": "^", ":=": "=", r"\cdot": "*", r"\times": "*", r"\ast": "*",
+    r"\div": "/", r"\{": "(", r"\}": ")", r"\lbrace": "(", r"\rbrace": ")", r"\lbrack": "[",
+    r"\rbrack": "]", r"\frac": "frac", r"\dfrac": "frac", r"\tfrac": "frac", r"\cfrac": "frac",
+    r"\over": "over",
+}  # fmt: skip
+_PRINTED_SIGNS = _SIGNS | {
+    r"\sum": "bigsum", "∑": "bigsum", r"\in": "in", "∈": "in", r"\infty": "infinity",
+    "∞": "infinity", r"\%": "%", "%": "%", r"\approx": "=", "≈": "=", r"\simeq": "=",
+    r"\mid": ":", "|": ":",
+}  # fmt: skip
+_ALIKE = dict.fromkeys("−–—‐‑‒﹣", "-") | dict.fromkeys("×·⋅∙∗•", "*") | {
+    "÷": "/", "∕": "/", "⁄": "/", "′": "'", "’": "'", "ˆ": "^", "∆": "Δ",
+}  # fmt: skip
+_KEPT = frozenset("⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹" + "".join(SUBSCRIPTS.values()) + "".join(GREEK.values()))
+
+
+def plain_characters(text: str) -> str:
+    """Look-alikes replaced one for one, so that offsets still hold."""
+    if text.isascii():
+        return text
+    table = {}
+    for char in set(text) - _KEPT:
+        plain = unicodedata.normalize("NFKC", char)
+        # A modifier letter is a raised one: ᵗ is no factor t.
+        if char in _ALIKE or (len(plain) == 1 and unicodedata.category(char) not in ("Lm", "No")):
+            table[ord(char)] = _ALIKE.get(char) or _ALIKE.get(plain, plain)
+    return text.translate(table)
+
+
+def tokens(source: str, vocabulary: Vocabulary, start: int = 0, end: int | None = None) -> list[Token]:
+    text = plain_characters(source[start:end])
+    scan = (_PRINTED if vocabulary.printed else _PLAIN).match
+    signs = _PRINTED_SIGNS if vocabulary.printed else _SIGNS
+    found: list[Token] = []
+    read_words: dict[tuple[str, bool], list[tuple[str, str]]] = {}
+    position, broke = 0, False
+    while match := scan(text, position):
+        kind, word, at = match.lastgroup or "", match.group(), start + position
+        position = match.end()
+        if kind == "space":
+            broke = "\\\\" in word or ("\n" in word and "..." not in word)
+            continue
+        if kind == "word":
+            key = word, text[position : position + 1] == "^"
+            if key not in read_words:
+                try:
+                    read_words[key] = _words(*key, vocabulary)
+                except InputError as error:
+                    raise NotationError(str(error), source, at) from None
+            for kind, name in read_words[key]:
+                if name in vocabulary.functions and (opening := _OPENING.match(text, position)):
+                    found += [Token("function", name, at), Token("(", "(", start + position)]
+                    position = opening.end()
+                    for _ in range(vocabulary.functions[name]):
+                        if found[-1].kind != ")":
+                            position = _read_state(source, start + position, found) - start
+                else:
+                    found.append(Token(kind, name, at, broke))
+        elif kind != "sign":
+            found.append(Token(kind, word, at, broke))
+        elif word in signs:
+            found.append(Token(signs[word], word, at, broke))
+        elif vocabulary.printed and (function := _function(word.replace("√", "sqrt").lstrip("\\"))):
+            found.append(Token("function", function, at))
+        else:
+            raise NotationError(f"cannot read {quoted(word)}. {_remedy(word)}", source, at)
+        broke = False
+    return [*found, Token("end", "", start + len(text.rstrip()))]
+
+
+def _words(word: str, before_power: bool, vocabulary: Vocabulary) -> list[tuple[str, str]]:
+    """The kinds and texts of the tokens in one run of letters."""
+    names = vocabulary.names
+    pieces = spellings(word, names, vocabulary.printed, before_power, ELEMENTARY)
+    found = []
+    for piece in pieces:
+        if piece.isdigit():
+            found.append(("number", piece))
+        elif piece in vocabulary.functions and piece not in names:
+            found.append(("name", piece))
+        elif not vocabulary.printed or piece in names:
+            found.append(("name", names.spelling(piece)))
+        elif piece == "in":
+            found.append(("in", piece))
+        elif function := _function(piece):
+            found.append(("function", function))
+        else:
+            found.append(("name", piece))
+    return found
+
+
+def _function(word: str) -> str | None:
+    lower = "log" if word == "ln" else word.lower()
+    known = lower in ELEMENTARY or (lower in _ROOT_WORDS and word != "lambda")
+    return lower if known else None
+
+
+def _read_state(source: str, position: int, found: list[Token]) -> int:
+    match = _STATE.match(source, position)
+    if not match or match[4] == "":
+        raise NotationError(
+            "a state's name and a closing bracket belong here. "
+            'Quote a name that is no single word: P("both up").',
+            source,
+            position,
+        )
+    name = next(group for group in match.groups() if group is not None)
+    name = re.sub(r'\\(["\\])', r"\1", name) if match[1] else name
+    found += [Token("state", name, position), Token(match[5], match[5], match.start(5))]
+    return match.end()
+
+
+def _remedy(word: str) -> str:
+    if word == "%":
+        return "Write a percentage as a decimal: 0.05."
+    if word.startswith("\\"):
+        return "Write it with names, numbers, + - * / ^ and brackets."
+    if word.isalpha():
+        return "Names are made of Latin and Greek letters, digits and _."
+    return "Use names, numbers, + - * / ^ and brackets."

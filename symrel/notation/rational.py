@@ -1,0 +1,121 @@
+"""From a tree to the rational function that it denotes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from fractions import Fraction
+
+from symrel import limits
+from symrel.algebra.polynomial import Ring, ring_of, term_limit
+from symrel.algebra.ratio import Ratio, sum_of
+from symrel.errors import InputError, LimitError, quoted
+from symrel.notation import tree
+from symrel.notation.printers import plain
+from symrel.notation.tree import Labelled, Name, Negative, Node, Number, Power, Product, Quotient, Sum
+
+
+class NotRationalError(InputError):
+    """The tree holds a function, or a power that is not whole."""
+
+
+def typed_ratio(node: Node) -> Ratio:
+    """As `to_ratio`, for what a user typed: within the limits on input."""
+    try:
+        with term_limit(limits.TYPED_TERMS):
+            return to_ratio(node)
+    except LimitError as error:
+        remedy = " Lower the exponents, or name a part." if str(error).endswith("terms.") else ""
+        raise LimitError(f"{error}{remedy}") from None
+    except ZeroDivisionError:
+        raise InputError(f"{quoted(plain(node))} divides by zero. Correct it.") from None
+
+
+def to_ratio(node: Node) -> Ratio:
+    if isinstance(node, Name):
+        return Ratio.symbol(node.name)
+    return RatioReader(tree.names_in(node))(node)
+
+
+def is_rational(node: Node) -> bool:
+    for part in tree.walk(node):
+        if isinstance(part, tree.Call | tree.RootSum):
+            return False
+        if isinstance(part, Power) and not (is_rational(part.exponent) and whole_exponent(part.exponent) is not None):
+            return False
+    return True
+
+
+def whole_exponent(node: Node) -> int | None:
+    """The exponent, if it is a whole number."""
+    if isinstance(node, Number):
+        value: Fraction | None = node.value
+    else:
+        value = to_ratio(node).constant
+    if value is None or value.denominator != 1:
+        return None
+    if abs(value) > limits.EXPONENT:
+        raise LimitError(f"an exponent may be {limits.EXPONENT:,} at most. Lower it.")
+    return int(value)
+
+
+class RatioReader:
+    """Reads trees over one set of names, in time linear in their size."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        self.ring: Ring = ring_of(names)
+        self._index = {name: k for k, name in enumerate(self.ring.names())}
+
+    def __call__(self, node: Node) -> Ratio:
+        match node:
+            case Name(name):
+                return Ratio(self.ring.gen(self._index[name]))
+            case Number(value):
+                return Ratio(self.ring.constant(value.numerator), self.ring.constant(value.denominator))
+            case Sum(terms):
+                return self._sum(terms)
+            case Product(factors):
+                result = self(factors[0])
+                for factor in factors[1:]:
+                    result *= self(factor)
+                return result
+            case Negative(operand):
+                return -self(operand)
+            case Quotient(top, bottom):
+                return self(top) / self(bottom)
+            case Labelled(value=inner):
+                return self(inner)
+            case Power(base, exponent) if (whole := whole_exponent(exponent)) is not None:
+                return self(base) ** whole
+        raise NotRationalError(
+            f"{quoted(plain(node))} is not a rational function. "
+            "Use + - * / and whole powers, or give it a name of its own."
+        )
+
+    def _sum(self, terms: Iterable[Node]) -> Ratio:
+        monomials: dict[tuple[int, ...], int] = {}
+        others = []
+        for term in terms:
+            if found := self.monomial(term):
+                monomials[found[0]] = monomials.get(found[0], 0) + found[1]
+            else:
+                others.append(self(term))
+        nonzero = {exponents: count for exponents, count in monomials.items() if count}
+        return sum_of([Ratio(self.ring.from_dict(nonzero)), *others])
+
+    def monomial(self, term: Node) -> tuple[tuple[int, ...], int] | None:
+        """Exponents and coefficient, if the term is a plain product of names and integers."""
+        coefficient = 1
+        if isinstance(term, Negative):
+            coefficient, term = -1, term.operand
+        exponents = [0] * len(self._index)
+        for factor in term.factors if isinstance(term, Product) else (term,):
+            match factor:
+                case Name(name):
+                    exponents[self._index[name]] += 1
+                case Number(value) if value.denominator == 1 and abs(coefficient) < 1 << 64:
+                    coefficient *= value.numerator
+                case Power(Name(name), Number(value)) if value.denominator == 1 and value <= limits.EXPONENT:
+                    exponents[self._index[name]] += value.numerator
+                case _:
+                    return None
+        return tuple(exponents), coefficient

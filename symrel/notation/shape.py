@@ -1,0 +1,126 @@
+"""From exact results to trees, arranged as a person would write them.
+
+Common factors are drawn out, each factor is turned so that it is positive at a typical point
+of the model (1 − c, not −(c − 1)), and terms keep the natural order of their names.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from typing import overload
+
+from symrel.algebra.laplace import TIME
+from symrel.algebra.polynomial import Point, Poly, coefficients, degrees, value_at
+from symrel.algebra.ratio import Ratio
+from symrel.notation import tree
+from symrel.notation.tree import Name, Node, Sum
+
+_MOST_TERMS_FACTORED = 3_000
+_MOST_TERMS_BUILT = 20_000
+
+
+class Shaper:
+    def __init__(self, typical: Point, collect: Sequence[str] = (), costs: Sequence[str] = ()) -> None:
+        """A polynomial is arranged by falling powers of `collect`, and by each of `costs`."""
+        self.typical = defaultdict(lambda: Fraction(1), typical)
+        self.collect, self.costs = collect, costs
+
+    def sign(self, poly: Poly) -> int:
+        """The sign at the typical point; where that is zero, of the first term."""
+        if len(poly) > _MOST_TERMS_BUILT:
+            sample = {poly.coefficient(k) > 0 for k in range(0, len(poly), len(poly) // 1000)}
+            if len(sample) == 1:
+                return 1 if sample.pop() else -1
+        arranged = any(name in degrees(poly) for name in self.collect)
+        if arranged:
+            return self.sign(coefficients(poly, next(n for n in self.collect if n in degrees(poly)))[-1])
+        return -1 if (value_at(poly, self.typical) or poly.leading_coefficient()) < 0 else 1
+
+    def sides(self, ratio: Ratio) -> tuple[Poly, Poly]:
+        """Numerator and denominator, the latter positive."""
+        return (ratio.num, ratio.den) if self.sign(ratio.den) > 0 else (-ratio.num, -ratio.den)
+
+    def ratio(self, ratio: Ratio) -> Node:
+        num, den = self.sides(ratio)
+        return tree.divide(self.factored(num), self.factored(den))
+
+    def factored(self, poly: Poly) -> Node:
+        if len(poly) <= 1:
+            return self.expanded(poly)
+        monomial, factors = self.factors(poly)
+        sums = [tree.raised(self.arranged(factor), count) for factor, count in factors]
+        return tree.multiply([self.expanded(monomial), *sums])
+
+    def factors(self, poly: Poly) -> tuple[Poly, list[tuple[Poly, int]]]:
+        """A monomial, and sums with their powers, whose product is `poly`."""
+        monomial = poly.term_content()
+        rest = poly if monomial.is_one() else poly / monomial
+        found = [(rest, 1)]
+        if len(rest) <= _MOST_TERMS_FACTORED and rest.total_degree() <= 60:
+            unit, split = rest.factor()
+            if sum(len(factor) for factor, _ in split) <= len(rest) + 1:  # 1 − c⁵ stays
+                monomial *= unit
+                found = [(factor, int(count)) for factor, count in split]
+                found.sort(key=lambda pair: (len(pair[0]), str(pair[0])))
+        turned = []
+        for factor, count in found:
+            if self.sign(factor) < 0:
+                factor, monomial = -factor, monomial * (-1) ** count
+            turned.append((factor, count))
+        return monomial, turned
+
+    def arranged(self, poly: Poly) -> Node:
+        """By falling powers of the first collected variable that occurs; else expanded."""
+        used = degrees(poly)
+        name = next((name for name in (*self.collect, *self.costs) if name in used), None)
+        if name is None:
+            return self.expanded(poly)
+        parts = reversed(list(enumerate(coefficients(poly, name))))
+        terms = []
+        for k, part in parts:
+            if k and not part.is_zero():
+                pair = [self.factored(part), tree.raised(Name(name), k)]
+                terms.append(tree.multiply(pair if name in self.collect else pair[::-1]))
+            elif not part.is_zero():
+                terms.append(self.factored(part) if name in self.collect else self.arranged(part))
+        return tree.add(terms)
+
+    def expanded(self, poly: Poly) -> Node:
+        terms = Terms(poly)
+        if len(terms) > _MOST_TERMS_BUILT:
+            return Sum(terms)
+        built = list(terms)
+        first = next((k for k, term in enumerate(built) if not isinstance(term, tree.Negative)), 0)
+        return tree.add(built[first : first + 1] + built[:first] + built[first + 1 :])
+
+
+class Terms(Sequence[Node]):
+    """The terms of a polynomial, made when asked for: there may be millions."""
+
+    def __init__(self, poly: Poly) -> None:
+        self._poly = poly
+        names = poly.context().names()
+        self._names = sorted(((k, Name(n)) for k, n in enumerate(names)), key=lambda p: p[1].name == TIME)
+
+    def __len__(self) -> int:
+        return len(self._poly)
+
+    def __iter__(self) -> Iterator[Node]:
+        return (self[k] for k in range(len(self)))
+
+    @overload
+    def __getitem__(self, index: int) -> Node: ...
+    @overload
+    def __getitem__(self, index: slice) -> Sequence[Node]: ...
+    def __getitem__(self, index: int | slice) -> Node | Sequence[Node]:
+        if isinstance(index, slice):
+            return [self[k] for k in range(len(self))[index]]
+        exponents = self._poly.monomial(index)
+        powers = [tree.raised(name, int(exponents[k])) for k, name in self._names if exponents[k]]
+        coefficient = int(self._poly.coefficient(index))
+        if abs(coefficient) != 1 or not powers:
+            powers.insert(0, tree.number(abs(coefficient)))
+        term = powers[0] if len(powers) == 1 else tree.Product(tuple(powers))
+        return term if coefficient > 0 else tree.Negative(term)

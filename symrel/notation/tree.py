@@ -1,0 +1,218 @@
+"""The expression tree: what the parser reads and every printer writes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+
+@dataclass(slots=True, unsafe_hash=True)
+class Node:
+    """Treated as immutable; freezing would double the time to read a long formula."""
+
+    at: int = field(default=-1, compare=False, kw_only=True, repr=False)  # offset in the source
+
+
+@dataclass(slots=True, unsafe_hash=True)
+class Number(Node):
+    """Never negative. `text` keeps a decimal as it was written."""
+
+    value: Fraction
+    text: str = field(default="", compare=False)
+
+
+@dataclass(slots=True, unsafe_hash=True)
+class Name(Node):
+    name: str
+
+
+@dataclass(slots=True, unsafe_hash=True)
+class Text(Node):
+    """A state's name, inside a measure."""
+
+    text: str
+
+
+@dataclass(slots=True, unsafe_hash=True)
+class Negative(Node):
+    operand: Node
+
+
+@dataclass(slots=True, unsafe_hash=True)
+class Sum(Node):
+    terms: Sequence[Node]
+
+
+@dataclass(slots=True, unsafe_hash=True)
+class Product(Node):
+    factors: tuple[Node, ...]
+
+
+@dataclass(slots=True, unsafe_hash=True)
+class Quotient(Node):
+    top: Node
+    bottom: Node
+
+
+@dataclass(slots=True, unsafe_hash=True)
+class Power(Node):
+    base: Node
+    exponent: Node
+
+
+@dataclass(slots=True, unsafe_hash=True)
+class Call(Node):
+    """A function of its arguments; with none, a constant: pi, I or oo."""
+
+    function: str
+    arguments: tuple[Node, ...] = ()
+
+
+@dataclass(slots=True, unsafe_hash=True)
+class RootSum(Node):
+    """The sum of `body` over the roots `variable` of `polynomial`."""
+
+    variable: str
+    polynomial: Node
+    body: Node
+
+
+@dataclass(slots=True, unsafe_hash=True)
+class Labelled(Node):
+    """`value`, which a page shows as letter(variable). With `of`, it is that one's derivative."""
+
+    letter: str
+    variable: str
+    value: Node
+    of: Labelled | None = None
+
+
+ZERO = Number(Fraction(0))
+ONE = Number(Fraction(1))
+INFINITY = Call("oo")
+
+
+def number(value: Fraction | int) -> Node:
+    if value < 0:
+        return Negative(number(-value))
+    top = Number(Fraction(value.numerator))
+    return top if value.denominator == 1 else Quotient(top, Number(Fraction(value.denominator)))
+
+
+def negate(node: Node) -> Node:
+    return node.operand if isinstance(node, Negative) else Negative(node)
+
+
+def add(terms: Iterable[Node]) -> Node:
+    flat: list[Node] = []
+    for term in terms:
+        flat += term.terms if isinstance(term, Sum) else [] if term == ZERO else [term]
+    return Sum(tuple(flat)) if len(flat) > 1 else flat[0] if flat else ZERO
+
+
+def multiply(factors: Iterable[Node]) -> Node:
+    """The product, with signs drawn to the front and ones left out."""
+    flat: list[Node] = []
+    negative = False
+    for factor in factors:
+        if isinstance(factor, Negative):
+            negative, factor = not negative, factor.operand
+        if factor == ZERO:
+            return ZERO
+        flat += factor.factors if isinstance(factor, Product) else [] if factor == ONE else [factor]
+    result = Product(tuple(flat)) if len(flat) > 1 else flat[0] if flat else ONE
+    return Negative(result) if negative else result
+
+
+def divide(top: Node, bottom: Node) -> Node:
+    if isinstance(top, Negative):
+        return negate(divide(top.operand, bottom))
+    return top if bottom == ONE else Quotient(top, bottom)
+
+
+def raised(base: Node, exponent: int) -> Node:
+    return ONE if exponent == 0 else base if exponent == 1 else Power(base, number(exponent))
+
+
+def children(node: Node) -> Sequence[Node]:
+    match node:
+        case Product(parts) | Sum(parts) | Call(_, parts):
+            return parts
+        case Negative(part) | Labelled(value=part):
+            return (part,)
+        case Quotient(first, second) | Power(first, second) | RootSum(_, first, second):
+            return (first, second)
+    return ()
+
+
+def rebuilt(node: Node, change: Callable[[Node], Node]) -> Node:
+    """The node with `change` applied to each child."""
+    at = node.at
+    match node:
+        case Sum(terms):
+            return Sum(tuple(map(change, terms)), at=at)
+        case Product(factors):
+            return Product(tuple(map(change, factors)), at=at)
+        case Negative(operand):
+            return Negative(change(operand), at=at)
+        case Quotient(top, bottom):
+            return Quotient(change(top), change(bottom), at=at)
+        case Power(base, exponent):
+            return Power(change(base), change(exponent), at=at)
+        case Call(function, arguments):
+            return Call(function, tuple(map(change, arguments)), at=at)
+        case RootSum(variable, polynomial, body):
+            return RootSum(variable, change(polynomial), change(body), at=at)
+        case Labelled(letter, variable, value, of):
+            return Labelled(letter, variable, change(value), of, at=at)
+    return node
+
+
+def assembled(node: Node, parts: Sequence[Node]) -> Node:
+    """A node of the same kind over new children, with signs and ones tidied."""
+    match node:
+        case Sum():
+            return add(parts)
+        case Product():
+            return multiply(parts)
+        case Negative():
+            return negate(parts[0])
+        case Quotient():
+            top, bottom = parts
+            if isinstance(bottom, Quotient) and isinstance(top, Quotient) and top.bottom == bottom.bottom:
+                return divide(top.top, bottom.top)
+            return divide(top, bottom)
+    remaining = iter(parts)
+    return rebuilt(node, lambda _: next(remaining))
+
+
+def walk(node: Node) -> Iterator[Node]:
+    """The node and all below it, in reading order."""
+    stack = [iter((node,))]
+    while stack:
+        for current in stack[-1]:
+            yield current
+            if not isinstance(current, Name | Number):
+                stack.append(iter(children(current)))
+                break
+        else:
+            stack.pop()
+
+
+def names_in(node: Node) -> list[str]:
+    """The free names, in order of first appearance."""
+    found: dict[str, None] = {}
+    bound = set()
+    for part in walk(node):
+        if isinstance(part, Name):
+            found[part.name] = None
+        elif isinstance(part, RootSum):
+            bound.add(part.variable)
+    return [name for name in found if name not in bound]
+
+
+def substitute(node: Node, values: Mapping[str, Node]) -> Node:
+    if isinstance(node, Name):
+        return values.get(node.name, node)
+    return rebuilt(node, lambda child: substitute(child, values))

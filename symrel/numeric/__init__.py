@@ -1,0 +1,1 @@
+"""Numeric solutions that share no code with the engine, to check it against."""

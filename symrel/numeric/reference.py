@@ -1,0 +1,172 @@
+"""The textbook numeric solution of a chain at one point: linear systems and exp(Qt)."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from scipy.sparse import csgraph, lil_array
+
+from symrel.chain.quantities import Flow, LongRun, Mtsf, Slope, Transform, Transient, exact_value, fold
+from symrel.chain.spec import Spec
+from symrel.notation.tree import Name, Node, Number
+from symrel.numeric.arithmetic import Doubles, Precise, Sparse, exactly
+from symrel.numeric.bounded import Bounded
+
+_NOTHING = exactly(0)
+
+
+class Reference:
+    """Raises FloatingPointError where the arithmetic cannot cope with the point."""
+
+    def __init__(
+        self, spec: Spec, point: Mapping[str, Fraction], arithmetic: Precise | Doubles
+    ) -> None:
+        self._spec, self._arithmetic = spec.original or spec, arithmetic
+        self._point = dict(point)
+        self._point |= {name: self._number(value.written) for name, value in spec.fixed.items()}
+        chain = self._spec.chain
+        values = {rate: self._number(rate.written) for rate in chain.expressions}
+        self._rates = [{j: values[q] for j, q in row.items() if values[q]} for row in chain.rates]
+        self._start = [values[chain.initial[k]] if k in chain.initial else Fraction(0) for k in range(len(chain))]
+        self._stopped = [{} if k in chain.down else row for k, row in enumerate(self._rates)]
+        self._evolved: dict[tuple[Fraction, bool, bool], list[Bounded]] = {}
+
+    def __call__(self, measure: Node, slack: float = 0) -> Bounded | float:
+        """`slack` is a relative error that is added to each quantity of the chain."""
+
+        def leaf(node: Node) -> Bounded | float:
+            value = self._leaf(node)
+            return value if isinstance(value, float) else Bounded(value.value, value.error + abs(value.value) * slack)
+
+        value: Bounded | float = fold(measure, leaf)
+        return value
+
+    def _number(self, node: Node) -> Fraction:
+        return Fraction(exact_value(node, self._point))
+
+    def _leaf(self, node: Node) -> Bounded | float:
+        match node:
+            case Name() | Number():
+                return exactly(self._number(node))
+            case LongRun(states):
+                return _total(self._limit[k] for k in states)
+            case Flow(sources, targets):
+                pairs = ((i, q) for i in sources for j, q in self._rates[i].items() if j in targets)
+                return _total(self._limit[i] * exactly(q) for i, q in pairs)
+            case Mtsf():
+                return self._mtsf
+            case Transient(states, time, until_failure, cumulative):
+                occupancy = self._evolve(self._number(time), until_failure, cumulative)
+                return _total(occupancy[k] for k in states)
+            case Transform(Transient(states, _, until_failure, cumulative), variable):
+                s, rates = self._number(variable), self._stopped if until_failure else self._rates
+                times = self._times_in(rates, _reachable(rates, self._start), self._start, s)
+                return _total(times[k] for k in states if k in times) / exactly(s if cumulative else 1)
+            case Slope(inner, name):
+                return self._slope(inner, name)
+        raise FloatingPointError  # a numerator has no numeric meaning
+
+    def _times_in(
+        self, rates: Sparse, states: Sequence[int], start: Sequence[Fraction], discount: Fraction = Fraction(0)
+    ) -> dict[int, Bounded]:
+        """The expected time in each of `states` before they are left."""
+        if not states:
+            return {}
+        place = {state: k for k, state in enumerate(states)}
+        matrix = [
+            {place[j]: -q for j, q in rates[i].items() if j in place} | {place[i]: sum(rates[i].values(), discount)}
+            for i in states
+        ]
+        return dict(zip(states, self._arithmetic.solve(matrix, [start[k] for k in states]), strict=True))
+
+    @cached_property
+    def _limit(self) -> list[Bounded]:
+        rates = self._rates
+        reachable = _reachable(rates, self._start)
+        classes = _closed_classes(rates, reachable)
+        recurrent = {state for states in classes for state in states}
+        passing = [k for k in reachable if k not in recurrent]
+        times = self._times_in(rates, passing, self._start) if len(classes) > 1 else {}
+        limit = [_NOTHING] * len(rates)
+        for first, *others in classes:
+            members = {first, *others}
+            share = exactly(sum(self._start[k] for k in members) if len(classes) > 1 else 1)
+            for i, time in times.items():
+                share += time * exactly(sum(q for j, q in rates[i].items() if j in members))
+            leaving = [rates[first].get(k, Fraction(0)) for k in range(len(rates))]
+            weights = {first: exactly(1), **self._times_in(rates, others, leaving)}
+            total = _total(weights.values())
+            for state, weight in weights.items():
+                limit[state] = share * weight / total
+        return limit
+
+    @cached_property
+    def _mtsf(self) -> Bounded | float:
+        down = self._spec.chain.down
+        reachable = _reachable(self._stopped, self._start)
+        if any(states[0] not in down for states in _closed_classes(self._stopped, reachable)):
+            return math.inf
+        up = [k for k in reachable if k not in down]
+        return _total(self._times_in(self._stopped, up, self._start).values())
+
+    def _evolve(self, time: Fraction, until_failure: bool, cumulative: bool) -> list[Bounded]:
+        key = time, until_failure, cumulative
+        if key not in self._evolved:
+            rates = self._stopped if until_failure else self._rates
+            generator = [{**row, k: -sum(row.values(), Fraction(0))} for k, row in enumerate(rates)]
+            start = self._start
+            if cumulative:  # the integral solves x′ = x·Q + start from x = 0
+                generator.append(dict(enumerate(start)))
+                start = [Fraction(0)] * len(start) + [Fraction(1)]
+            self._evolved[key] = self._arithmetic.evolve(generator, start, time)
+        return self._evolved[key]
+
+    def _slope(self, measure: Node, name: str) -> Bounded:
+        """A central difference; two step sizes show its error."""
+        if not isinstance(self._arithmetic, Precise):
+            raise FloatingPointError
+
+        def difference(step: Fraction) -> Bounded:
+            ends: list[Any] = [
+                Reference(self._spec, {**self._point, name: self._point[name] + h}, self._arithmetic)(measure)
+                for h in (step, -step)
+            ]
+            slope: Bounded = (ends[0] + -ends[1]) / exactly(2 * step)
+            return slope
+
+        step = (abs(self._point[name]) or 1) * Fraction(1, 10**20)
+        fine, coarse = difference(step), difference(3 * step)
+        return Bounded(fine.value, fine.error + abs(fine.value - coarse.value))
+
+
+def _total(values: Iterable[Bounded]) -> Bounded:
+    return sum(values, _NOTHING)
+
+
+def _graph(rates: Sparse) -> Any:
+    graph = lil_array((len(rates) + 1, len(rates) + 1))
+    for i, row in enumerate(rates):
+        for j in row:
+            graph[i, j] = 1
+    return graph
+
+
+def _reachable(rates: Sparse, start: Sequence[Fraction]) -> list[int]:
+    graph = _graph(rates)
+    graph[len(rates), [k for k, p in enumerate(start) if p]] = 1
+    order = csgraph.breadth_first_order(graph.tocsr(), len(rates), return_predecessors=False)
+    return sorted(map(int, order[1:]))
+
+
+def _closed_classes(rates: Sparse, states: Collection[int]) -> list[list[int]]:
+    _, labels = csgraph.connected_components(_graph(rates).tocsr(), connection="strong")
+    leaking = {labels[i] for i in states for j in rates[i] if labels[j] != labels[i]}
+    classes: dict[int, list[int]] = {}
+    for state in states:
+        if labels[state] not in leaking:
+            classes.setdefault(labels[state], []).append(state)
+    return list(classes.values())

@@ -1,0 +1,1 @@
+"""Files, and what Python callers pass, into chains."""

@@ -1,0 +1,83 @@
+"""One rate or value as a user gives it: text, a number or a SymPy expression."""
+
+from __future__ import annotations
+
+import numbers
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from symrel.chain.expression import Expression
+from symrel.errors import InputError, quoted
+from symrel.notation import tree
+from symrel.notation.lexer import Vocabulary, plain_characters
+from symrel.notation.names import Names
+from symrel.notation.parser import parse, parse_name
+from symrel.notation.tree import Node
+
+_FUNCTIONS = frozenset("exp sqrt log ln sin cos min max abs".split())
+
+
+class CellReader:
+    """Reads the cells of one model, with one spelling for each name."""
+
+    def __init__(self, names: Names | None = None) -> None:
+        self.names = Names() if names is None else names
+        self.sympy_symbols: dict[str, Any] = {}
+        self._read: dict[str, Expression] = {}
+
+    def name(self, key: object) -> str:
+        return self.names.spelling(parse_name(str(key), self.names))
+
+    def expression(self, cell: object) -> Expression:
+        if isinstance(cell, Expression):
+            return cell
+        if not isinstance(cell, str):
+            return Expression.read(self.tree(cell))
+        if cell not in self._read:
+            self._read[cell] = Expression.read(self.tree(cell))
+        return self._read[cell]
+
+    def number(self, cell: object) -> Fraction:
+        value = CellReader().expression(cell).value.constant
+        if value is None:
+            raise InputError(f"{quoted(cell)} is not a number. Give one such as 0.001 or 1/8.")
+        return value
+
+    def tree(self, cell: Any) -> Node:
+        if isinstance(cell, Node):
+            return cell
+        if isinstance(cell, str):
+            return self._text(cell)
+        if hasattr(cell, "free_symbols"):
+            from symrel.notation.sympy_bridge import from_sympy  # SymPy is slow to import
+
+            return from_sympy(cell, self.names, self.sympy_symbols)
+        if isinstance(cell, numbers.Rational) and not isinstance(cell, bool):
+            return tree.number(Fraction(int(cell.numerator), int(cell.denominator)))
+        if isinstance(cell, Decimal | numbers.Real) and not isinstance(cell, bool):
+            if not Decimal(str(cell)).is_finite():
+                raise InputError(f"{cell} is not a finite number. Give one that is.")
+            return parse(str(cell).lower())  # the shortest decimal: 0.1 is 1/10
+        raise InputError(
+            f'{quoted(cell)} is no number or formula. Write one such as 0.5 or "2*lambda".'
+        )
+
+    def _text(self, text: str) -> Node:
+        if is_blank(text):
+            return tree.ZERO
+        node = parse(text, Vocabulary(self.names))
+        for part in tree.walk(node):
+            # Juxtaposition multiplies, so exp(-x) would pass for a parameter exp times −x.
+            if isinstance(part, tree.Name) and part.name.lower() in _FUNCTIONS:
+                if text[part.at + len(part.name) :].lstrip().startswith(("(", "[")):
+                    raise InputError(
+                        f"{quoted(text)} is not a rational function. "
+                        f"Give {part.name}(...) a name of its own, and its value under [values]."
+                    )
+        return node
+
+
+def is_blank(text: str) -> bool:
+    """The ways of writing that there is no transition."""
+    return not plain_characters(text).strip("-$ \t\r\n\u200b\ufeff")

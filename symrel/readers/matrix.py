@@ -1,0 +1,116 @@
+"""A square grid of rates, with or without a diagonal, as a draft of a chain."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from symrel.algebra.ratio import Ratio, sum_of
+from symrel.chain.expression import MINUS_ONE, Expression
+from symrel.errors import Faults, InputError, quoted
+from symrel.notation.printers import plain
+from symrel.notation.shape import Shaper
+from symrel.readers.cells import CellReader
+from symrel.readers.draft import Draft, Entry
+
+Grid = dict[tuple[int, int], Expression]
+
+
+def read_matrix(
+    states: Sequence[str],
+    rows: Sequence[Sequence[object]],
+    cells: CellReader,
+    place: Callable[[int, int], str],
+    whole: str,
+) -> Draft:
+    """Rows are the states that rates lead from, unless the diagonal shows the transpose."""
+    faults = Faults()
+    grid: Grid = {}
+    for i, row in enumerate(rows):
+        if len(row) != len(states):
+            raise InputError(
+                f"{place(i, 0)}: this row has {len(row)} entries, and there are {len(states)} "
+                "states. Make the matrix square."
+            )
+        for j, cell in enumerate(row):
+            if not (isinstance(cell, str) and cell in ("", "0")):
+                with faults.at(place(i, j)):
+                    if entry := cells.expression(cell):
+                        grid[i, j] = entry
+    faults.raise_any()
+    draft = Draft(list(states))
+    grid = _without_laplace_variable(grid, len(states), draft, whole)
+    transposed = False
+    if any(i == j and entry.value.sign() <= 0 for (i, j), entry in grid.items()):
+        transposed = _is_transposed(grid, states, draft, place, whole)
+        grid = {(i, j): entry for (i, j), entry in grid.items() if i != j}
+    for (i, j), entry in grid.items():
+        source, target = (j, i) if transposed else (i, j)
+        draft.entries.append(Entry(states[source], states[target], entry, place(i, j)))
+    return draft
+
+
+def _without_laplace_variable(grid: Grid, size: int, draft: Draft, whole: str) -> Grid:
+    """A, if the grid is sI − A or A − sI: a name that is added on the whole diagonal alone."""
+    if size < 2 or any((k, k) not in grid for k in range(size)):
+        return grid
+    elsewhere = {name for (i, j), entry in grid.items() if i != j for name in entry.names}
+    for name in sorted(grid[0, 0].names - elsewhere):
+        slopes = {grid[k, k].value.derivative(name).constant for k in range(size)}
+        if slopes in ({1}, {-1}):
+            sign = MINUS_ONE if slopes == {1} else Expression.number(1)
+            form = f"{name}I − A" if slopes == {1} else f"A − {name}I"
+            draft.warnings.append(f"{whole}: read as {form}.")
+            zero = {name: Expression.number(0)}
+            return {at: sign * (e.substituted(zero) if at[0] == at[1] else e) for at, e in grid.items()}
+    return grid
+
+
+def _is_transposed(
+    grid: Grid, states: Sequence[str], draft: Draft, place: Callable[[int, int], str], whole: str
+) -> bool:
+    leaks = []
+    for axis in (0, 1):
+        lines: dict[int, list[Ratio]] = {}
+        for at, entry in grid.items():
+            lines.setdefault(at[axis], []).append(entry.value)
+        leaks.append({k: total for k, line in sorted(lines.items()) if (total := sum_of(line))})
+    by_rows, by_columns = leaks
+    transposed = len(by_columns) < len(by_rows)
+    if by_rows and by_columns:
+        faults = Faults()
+        for k, leak in leaks[transposed].items():
+            faults.add(place(k, k), _leak(grid, states, k, leak, transposed))
+        faults.raise_any()
+    if transposed:
+        reading = "its columns sum to zero, so it is read as A, with rates from column to row."
+    elif by_columns or all((j, i) in grid and grid[j, i].value == e.value for (i, j), e in grid.items()):
+        reading = "its rows sum to zero, so it is read as Q, with rates from row to column."
+    else:
+        reading = (
+            "rows and columns both sum to zero. It is read as Q, with rates from row to column; "
+            "transpose it if it is A."
+        )
+    draft.warnings.append(f"{whole}: {reading}")
+    return transposed
+
+
+def _leak(grid: Grid, states: Sequence[str], k: int, leak: Ratio, transposed: bool) -> str:
+    """Say by how much a state's outflow and the inflows that it causes differ."""
+    shaper = Shaper({})
+    terms = [Ratio.reduced(leak.ring.term(c, m), leak.den) for m, c in leak.num.terms()][:6]
+    reasons = []
+    for term in terms:
+        if term.sign() < 0:
+            reasons.append(f"{plain(shaper.ratio(-term))} leaves it and enters no state")
+            continue
+        targets = [
+            quoted(states[at[not transposed]])
+            for at, entry in grid.items()
+            if at[transposed] == k and at[0] != at[1] and term.names <= entry.names
+        ]
+        into = " or ".join(targets) or "another state"
+        reasons.append(f"{plain(shaper.ratio(term))} enters {into} from it and does not leave it")
+    return (
+        f"probability is not conserved in state {quoted(states[k])}: its terms sum to "
+        f"{plain(shaper.ratio(leak))}, not to 0 ({'; '.join(reasons)}). Correct one of the two."
+    )

@@ -1,0 +1,210 @@
+"""The keys of a model, from a TOML file or from Python, into a checked Spec."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from symrel.algebra.laplace import TIME
+from symrel.chain.chain import Chain
+from symrel.chain.measures import USAGE, WORDS, Resolver, parse_measure, read_measure
+from symrel.chain.points import require_in_range, typical_point
+from symrel.chain.spec import Range, Spec
+from symrel.errors import Faults, InputError, located, quoted, suggestion
+from symrel.notation.parser import parse_name
+from symrel.readers.cells import CellReader
+from symrel.readers.draft import ChainBuilder, Draft, Entry, state_name
+from symrel.readers.matrix import read_matrix
+from symrel.readers.slips import probable_slips
+
+FORMAT = 1
+KEYS = (
+    "format title citation notes states initial down up rates values ranges measures report "
+    "symbols meanings"
+).split()
+
+# From the path of a key to its place in a message.
+Locator = Callable[..., str]
+
+
+def key_path(*keys: object) -> str:
+    return ".".join(map(str, keys))
+
+
+class ModelReader:
+    def __init__(self, table: Mapping[str, Any], origin: str = "", place: Locator = key_path) -> None:
+        self.table, self.origin, self.place = table, origin, place
+        self.cells = CellReader()
+        self.faults = Faults()
+
+    def read(self) -> Spec:
+        table, faults = self.table, self.faults
+        if table.get("format", FORMAT) != FORMAT:
+            raise InputError(
+                f"{self.place('format')}: this symrel reads format {FORMAT}. Upgrade symrel."
+            )
+        for key in table:
+            if key not in KEYS:
+                faults.add(self.place(key), f"unknown key {quoted(key)}. {suggestion(key, KEYS)}")
+        values = dict(self._entries("values", self.cells.number))
+        ranges = dict(self._entries("ranges", self._range))
+        draft = self._draft()
+        chain = self._chain(draft, {n for n, (low, _) in ranges.items() if low is None or low < 0})
+        spec = Spec(chain, origin=self.origin, values=values, ranges=ranges)
+        for name, value in values.items():
+            with faults.at(self.place("values", name)):
+                require_in_range(spec, name, value)
+        spec = self._with_words(self._with_measures(spec))
+        faults.raise_any()
+        with located(self.origin):
+            typical_point(spec)
+        slips = (f"{self.origin}: {slip}".removeprefix(": ") for slip in probable_slips(spec, set(draft.states)))
+        return replace(spec, warnings=(*draft.warnings, *slips))
+
+    def section(self, key: str) -> Mapping[Any, Any]:
+        section = self.table.get(key, {})
+        if isinstance(section, Mapping):
+            return section
+        self.faults.add(self.place(key), f"{key} is a table. Write [{key}], then name = ... lines.")
+        return {}
+
+    def texts(self, key: str) -> tuple[str, ...]:
+        given = self.table.get(key, ())
+        texts = tuple(given) if isinstance(given, list | tuple) else (given,)
+        if all(isinstance(text, str) for text in texts):
+            return texts
+        self.faults.add(self.place(key), f'{key} is text. Put it in quotes: "...".')
+        return ()
+
+    def _entries(self, key: str, read: Callable[[Any], Any]) -> Iterator[tuple[str, Any]]:
+        seen = set()
+        for given, cell in self.section(key).items():
+            with self.faults.at(self.place(key, given)):
+                if key != "ranges":
+                    _refuse_stray_key(given, cell)
+                if (name := self.cells.name(given)) in seen:
+                    raise InputError(f"{name} is given twice, in two spellings. Keep one.")
+                seen.add(name)
+                yield name, read(cell)
+
+    def _range(self, given: object) -> Range:
+        if not isinstance(given, list | tuple) or len(given) != 2:
+            raise InputError("a range has two ends. Write it as [0, 1] or [1, inf].")
+        low, high = (
+            None if str(end).lower().lstrip("+-") in ("inf", "infinity", "none") else self.cells.number(end)
+            for end in given
+        )
+        if low is not None and high is not None and low >= high:
+            raise InputError("this range is empty. Put the lower end first.")
+        return low, high
+
+    def _draft(self) -> Draft:
+        rates = self.table.get("rates")
+        states = self.table.get("states", ())
+        if isinstance(states, str) or not isinstance(states, Sequence):
+            raise InputError(f'{self.place("states")}: list the states: ["up", "down"].')
+        declared = [state_name(state) for state in states]
+        if isinstance(rates, Draft):
+            return rates
+        if hasattr(rates, "tolist") or isinstance(rates, list | tuple):
+            return self._matrix(rates, declared)
+        if not isinstance(rates, Mapping) or not rates:
+            self.faults.add(
+                self.place("rates"), 'the model has no rates. Add [rates], with from = { to = "rate" }.'
+            )
+            self.faults.raise_any()
+        draft = Draft([*declared, *map(state_name, rates)])
+        for source, row in rates.items():
+            if isinstance(row, Mapping):
+                draft.entries += (
+                    Entry(state_name(source), state_name(target), rate, self.place("rates", source, target))
+                    for target, rate in row.items()
+                )
+                continue
+            with self.faults.at(self.place("rates", source)):
+                _refuse_stray_key(source, row)
+                raise InputError(f'write a row as {source} = {{ to = "rate" }}.')
+        return draft
+
+    def _matrix(self, matrix: Any, states: list[str]) -> Draft:
+        rows = matrix.tolist() if hasattr(matrix, "tolist") else matrix
+        states = states or [f"S{k + 1}" for k in range(len(rows))]
+        if not rows or len(set(states)) != len(rows) or not all(isinstance(row, list | tuple) for row in rows):
+            raise InputError(f"{self.place('rates')}: give a square matrix, and one name a row.")
+        whole = self.place("rates")
+        return read_matrix(states, rows, self.cells, lambda i, j: f"{whole}, row {i + 1}, column {j + 1}", whole)
+
+    def _chain(self, draft: Draft, signed: set[str]) -> Chain:
+        builder = ChainBuilder(draft, self.cells, self.faults, signed)
+        if not builder.states:
+            self.faults.add(self.place("rates"), "the model has no states. Add some rates.")
+            self.faults.raise_any()
+        initial = builder.initial(None)
+        with self.faults.at(self.place("initial")):
+            initial = builder.initial(self.table.get("initial"))
+        named = {k: builder.named_states(self.table[k], self.place(k)) for k in ("up", "down") if k in self.table}
+        everywhere = frozenset(range(len(builder.states)))
+        down = named.get("down", everywhere - named.get("up", everywhere))
+        if "up" in named and named["up"] != everywhere - down:
+            self.faults.add(self.place("up"), "up and down disagree. Give only one of them.")
+        return builder.chain(initial, down)
+
+    def _with_measures(self, spec: Spec) -> Spec:
+        def read(text: object) -> Any:
+            return parse_measure(text, self.cells.names) if isinstance(text, str) else self.cells.tree(text)
+
+        measures = dict(self._entries("measures", read))
+        for name in list(measures):
+            if name in (*WORDS, TIME, *spec.chain.parameters, *spec.values):
+                kind = "a built-in name" if name in (*USAGE, TIME) else "a parameter"
+                self.faults.add(self.place("measures", name), f"{name} is {kind}. Rename the measure.")
+                del measures[name]
+        spec = replace(spec, measures=measures)
+        extra: dict[str, None] = {}
+        for name, written in measures.items():
+            with self.faults.at(self.place("measures", name)):
+                resolver = Resolver(spec, defining=name)
+                resolver.whole(written)
+                resolver.refuse_misspelt_measures()
+                extra |= resolver.parameters_met
+        return replace(spec, extra_parameters=tuple(extra))
+
+    def _with_words(self, spec: Spec) -> Spec:
+        """What only the report uses."""
+        symbols, meanings = {}, {}
+        for text in self.texts("report"):
+            with self.faults.at(self.place("report")):
+                read_measure(text, spec)
+        for text, symbol in self.section("symbols").items():
+            with self.faults.at(self.place("symbols", text)):
+                symbols[read_measure(text, spec).key] = parse_name(str(symbol))
+        for key, meaning in self.section("meanings").items():
+            with self.faults.at(self.place("meanings", key)):
+                meanings[self._subject(str(key), spec)] = str(meaning)
+        return replace(
+            spec,
+            title=" ".join(self.texts("title")) or spec.title,
+            citation=" ".join(self.texts("citation")),
+            notes=self.texts("notes"),
+            report=self.texts("report"),
+            symbols=symbols,
+            meanings=meanings,
+        )
+
+    def _subject(self, key: str, spec: Spec) -> str:
+        """The state, parameter or measure that a key of [meanings] names."""
+        if key in spec.chain.states:
+            return key
+        try:
+            if (name := parse_name(key, spec.names())) in spec.names():
+                return name
+        except InputError:
+            pass
+        known = [*spec.chain.states, *spec.parameters, *spec.measures]
+        raise InputError(f"this is no state, parameter or measure. {suggestion(key, known)}")
+
+
+def _refuse_stray_key(key: object, value: object) -> None:
+    if key in ("title", "initial") or (key in KEYS and isinstance(value, list)):
+        raise InputError(f"in TOML, {key} belongs above the first [table]. Move it up.")

@@ -1,0 +1,65 @@
+"""TOML text into a table, and the lines on which its keys stand."""
+
+from __future__ import annotations
+
+import re
+import tomllib
+from decimal import Decimal
+from functools import cached_property
+from typing import Any
+
+from symrel import limits
+from symrel.errors import InputError, LimitError
+
+_HEADER = re.compile(r"\s*\[(\[?)\s*([^\[\]=]+?)\s*\]\]?\s*(#.*)?")
+_KEY = re.compile(r"""\s*("[^"]*"|'[^']*'|[\w-]+)\s*[.=]""")
+
+
+class TomlFile:
+    def __init__(self, text: str, origin: str) -> None:
+        self.text, self.origin = text, origin
+        try:
+            self.table: dict[str, Any] = tomllib.loads(text, parse_float=Decimal)
+        except RecursionError:
+            raise LimitError(
+                f"{origin}: brackets are nested more than {limits.NESTING} deep. Flatten them."
+            ) from None
+        except (ValueError, ArithmeticError) as error:
+            raise InputError(self._explained(str(error))) from None
+
+    def _explained(self, message: str) -> str:
+        where = re.search(r" \(at line (\d+), column (\d+)\)", message)
+        if not where:
+            return f"{self.origin}: this is not TOML ({message}). Close each quote and bracket."
+        line = self.text.split("\n")[int(where[1]) - 1]
+        if "twice" in message or "overwrite" in message or "Duplicate" in message:
+            remedy = "Something is listed twice: keep one."
+        elif "\\" in line:
+            remedy = r"Put LaTeX in single quotes: '\lambda'."
+        else:
+            remedy = 'Put formulas, and names with spaces or Greek letters, in quotes: "2*lambda".'
+        place = f"{self.origin}, line {where[1]}, column {where[2]}"
+        return f"{place}: this is not TOML ({message[: where.start()]}). {remedy}"
+
+    @cached_property
+    def _lines(self) -> dict[tuple[str, ...], int]:
+        """tomllib keeps no positions, so keys are looked up in the text."""
+        lines: dict[tuple[str, ...], int] = {}
+        counts: dict[tuple[str, ...], int] = {}
+        section: tuple[str, ...] = ()
+        for number, line in enumerate(self.text.split("\n"), 1):
+            if header := _HEADER.fullmatch(line[:500]):
+                section = tuple(key.strip(" \"'") for key in header[2].split("."))
+                if header[1]:
+                    counts[section] = counts.get(section, 0) + 1
+                    section = (*section, str(counts[section]))
+                lines.setdefault(section, number)
+            elif key := _KEY.match(line):
+                lines.setdefault((*section, key[1].strip("\"'")), number)
+        return lines
+
+    def place(self, *keys: object) -> str:
+        path = tuple(map(str, keys))
+        found = (self._lines.get(path[:k]) for k in range(len(path), 0, -1))
+        line = next(filter(None, found), None)
+        return f"{self.origin}{f', line {line}' if line else ''} ({'.'.join(path)})"

@@ -1,0 +1,1 @@
+"""Cross-checks of our own formulas, and verdicts on printed ones."""

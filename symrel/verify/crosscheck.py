@@ -1,0 +1,206 @@
+"""Each formula, and its exported function, against two independent numeric solutions."""
+
+from __future__ import annotations
+
+import math
+import random
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+from flint import acb, arb, fmpq
+
+from symrel.algebra.laplace import TIME
+from symrel.chain.measures import Measure
+from symrel.chain.points import is_admissible, random_point
+from symrel.chain.quantities import Side, Slope, exact_value, free_names, has_exponentials, quantities
+from symrel.derive.engine import ClosedForm, Engine
+from symrel.derive.values import Evaluator
+from symrel.errors import InputError, LimitError, UndefinedError
+from symrel.export.functions import NumpyFunction, numpy_functions
+from symrel.notation import tree
+from symrel.notation.balls import Value, exact_values, refined, value_of
+from symrel.numeric.arithmetic import DIGITS, MP, Doubles, Precise
+from symrel.numeric.bounded import Bounded
+from symrel.numeric.reference import Reference
+from symrel.verify.identities import Identity, identities
+
+# How many decades either side of 1 the parameters of each random point are spread.
+SPREADS = (0.5, 1, 5, 5)
+MPMATH_TOLERANCE = 1e-45
+LONG_RUN_TOLERANCE = 1e-12
+TIME_TOLERANCE = 1e-9
+# A reference that is known to fewer digits than this decides nothing.
+WIDEST_BOUND = 1e-6
+
+_SEED = 1985
+_MOST_STATES_IN_TIME = 16
+
+
+@dataclass
+class Comparison:
+    """One route against another, over the points where that one can judge."""
+
+    points: int = 0
+    worst: float = 0.0
+    failed: bool = False
+
+    def add(self, value: Any, reference: Bounded | float, floor: float = 0) -> None:
+        if isinstance(reference, float):
+            error, allowed, size = float(value != reference), 0, 1
+        else:
+            error, allowed, size = abs(value - reference.value), reference.error, abs(reference.value)
+            if floor and max(size, abs(value)) < floor:
+                return
+        wrong = not error <= allowed
+        if wrong or allowed <= WIDEST_BOUND * size:
+            self.points += 1
+            self.failed |= wrong
+            self.worst = max(self.worst, math.inf if MP.isnan(error) else float(error / (size or 1)))
+
+
+@dataclass
+class MeasureCheck:
+    measure: Measure
+    form: str = "expanded"
+    reason: str = ""  # why nothing was compared
+    mpmath: Comparison = field(default_factory=Comparison)
+    scipy: Comparison = field(default_factory=Comparison)
+    exported: Comparison = field(default_factory=Comparison)
+
+    @property
+    def holds(self) -> bool | None:
+        if self.mpmath.failed or self.scipy.failed or self.exported.failed:
+            return False
+        return True if self.mpmath.points else None
+
+
+@dataclass(frozen=True)
+class CheckReport:
+    """The outcome of `symrel check`. `holds` is false if any check failed."""
+
+    identities: list[Identity]
+    measures: list[MeasureCheck]
+    points: int
+    at_model_values: bool
+
+    @property
+    def holds(self) -> bool:
+        return False not in [check.holds for check in (*self.identities, *self.measures)]
+
+    def __bool__(self) -> bool:
+        return self.holds
+
+
+def cross_check(engine: Engine, measures: Sequence[Measure]) -> CheckReport:
+    spec = engine.spec
+    checks = [MeasureCheck(measure) for measure in measures]
+    forms = {k: form for k, check in enumerate(checks) if (form := _form_to_check(engine, check))}
+    exportable = [k for k in forms if not any(isinstance(q, Slope) for q in quantities(measures[k].tree))]
+    functions = dict(zip(exportable, numpy_functions(engine, [measures[k] for k in exportable]), strict=True))
+    names = {name for measure in measures for name in free_names(measure.tree)} - set(spec.fixed)
+    points, at_values = _points(engine, names)
+    for point in points:
+        precise, doubles = Reference(spec, point, Precise()), Reference(spec, point, Doubles())
+        evaluator, generic = Evaluator(engine, point), is_admissible(spec, point)
+        for k, form in forms.items():
+            _compare(checks[k], form, functions.get(k), point, precise, doubles, evaluator, generic)
+    return CheckReport(list(identities(engine)), checks, len(points), at_values)
+
+
+def _form_to_check(engine: Engine, check: MeasureCheck) -> ClosedForm | None:
+    node = check.measure.tree
+    if any(isinstance(quantity, Side) for quantity in quantities(node)):
+        check.reason = "a numerator or denominator has no numeric counterpart"
+    elif has_exponentials(node) and len(engine.spec.chain) > _MOST_STATES_IN_TIME:
+        check.reason = f"functions of time are checked up to {_MOST_STATES_IN_TIME} states"
+    else:
+        try:
+            form = engine.closed_form(node)
+        except (LimitError, UndefinedError) as error:
+            check.reason = "too large" if isinstance(error, LimitError) else "undefined for this chain"
+        else:
+            check.form = "compact" if form.compact else "expanded"
+            return form
+    return None
+
+
+def _points(engine: Engine, names: set[str]) -> tuple[list[dict[str, Fraction]], bool]:
+    """The model's values, if it has them for every rate, and seeded random points."""
+    spec, rng = engine.spec, random.Random(_SEED)
+    points = [random_point(spec, names, rng, spread) for spread in SPREADS]
+    at_values = all(name in spec.values for name in spec.chain.parameters)
+    if at_values:
+        points.insert(0, {**random_point(spec, names, rng, 1), **spec.values})
+    for k, point in enumerate(points):
+        if not (at_values and k == 0 and TIME in spec.values):
+            distinct = {rate for _, _, rate in spec.chain.transitions()}
+            rates = sorted(filter(None, (exact_value(rate.written, point) for rate in distinct))) or [1]
+            # In turn on the scale of the fastest and of the slowest transition.
+            point[TIME] = Fraction(f"{rng.uniform(0.2, 2) / rates[-1 if k % 2 else 0]:.2g}")
+    return points, at_values
+
+
+def _compare(
+    check: MeasureCheck,
+    form: ClosedForm,
+    function: NumpyFunction | None,
+    point: Mapping[str, Fraction],
+    precise: Reference,
+    doubles: Reference,
+    evaluator: Evaluator,
+    generic: bool,
+) -> None:
+    node = check.measure.tree
+    try:
+        reference = precise(node, MPMATH_TOLERANCE)
+    except (FloatingPointError, UndefinedError):
+        return
+    try:
+        # A formula is generic: a zero rate makes another chain, and equal roots a pole.
+        value = formula_value(form, point, DIGITS) if generic else None
+    except ZeroDivisionError:
+        value = None
+    if value is None or (isinstance(value, arb | acb) and not value.is_finite()):
+        try:
+            value = evaluator(node, DIGITS)
+        except InputError:
+            return
+    number = _to_mpmath(value)
+    check.mpmath.add(number, reference)
+    try:
+        check.scipy.add(number, doubles(node, 1e-15))
+    except (FloatingPointError, UndefinedError):
+        pass
+    if function:
+        exported = function(**{name: float(x) for name, x in point.items() if name in function.names})
+        tolerance = TIME_TOLERANCE if has_exponentials(node) else LONG_RUN_TOLERANCE
+        allowed = precise(node, tolerance)
+        if isinstance(allowed, float) or abs(allowed.value) < 1e290:
+            check.exported.add(MP.mpf(exported), allowed, floor=1e-290)
+
+
+def formula_value(form: ClosedForm, point: Mapping[str, Fraction], digits: int) -> Value:
+    """The value of the formula as it is printed."""
+    if tree.INFINITY in (form.node, tree.negate(form.node)):
+        return math.inf if form.node == tree.INFINITY else -math.inf
+
+    def compute() -> Value:
+        values = exact_values(point)
+        for name, step in form.steps:
+            values[name] = arb(value_of(step, values))  # exact steps would grow very long
+        return value_of(form.node, values)
+
+    return refined(compute, digits, most_bits=3_000)
+
+
+def _to_mpmath(value: Value) -> Any:
+    if isinstance(value, float):
+        return MP.mpf(value)
+    if isinstance(value, fmpq):
+        return MP.mpf(int(value.p)) / int(value.q)
+    if value.real.contains(0):
+        return MP.zero
+    mantissa, exponent = value.real.mid().man_exp()
+    return MP.ldexp(int(mantissa), int(exponent))
