@@ -36,7 +36,11 @@ def crew(n: int) -> Rates:
 def spares(n: int) -> Rates:
     links: list[tuple[object, object, str]] = [(n - 1, n, "lam + z"), (n, 0, "nu")]
     for k in range(n - 1):
-        links += [(k, k + 1, f"{n - k}*lam*c"), (k, n, f"{n - k}*lam*(1 - c) + z"), (k + 1, k, "mu")]
+        links += [
+            (k, k + 1, f"{n - k}*lam*c"),
+            (k, n, f"{n - k}*lam*(1 - c) + z"),
+            (k + 1, k, "mu"),
+        ]
     return _table([*range(n + 1)], links)
 
 

@@ -1,0 +1,35 @@
+"""Exact, checked formulas for Markov reliability models."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from symrel.errors import InputError, LimitError, ModelWarning, SymrelError
+
+if TYPE_CHECKING:
+    from symrel.formula import Formula
+    from symrel.model import Model, fit, load
+
+__version__ = "0.1.0"
+__all__ = [
+    "Formula",
+    "InputError",
+    "LimitError",
+    "Model",
+    "ModelWarning",
+    "SymrelError",
+    "fit",
+    "load",
+]
+
+
+def __getattr__(name: str) -> object:
+    """The mathematics is imported on first use, so that `symrel --help` answers at once."""
+    if name not in __all__:
+        raise AttributeError(f"module 'symrel' has no attribute {name!r}")
+    return getattr(import_module("symrel.formula" if name == "Formula" else "symrel.model"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

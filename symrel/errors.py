@@ -87,9 +87,9 @@ class Faults:
         except InputError as error:
             self.messages.append(str(error))
 
-    def raise_any(self) -> None:
+    def raise_any(self, kind: type[InputError] = InputError) -> None:
         messages = list(dict.fromkeys(self.messages))
         if len(messages) > self.MOST_SHOWN:
             messages[self.MOST_SHOWN :] = [f"... and {len(messages) - self.MOST_SHOWN} more."]
         if messages:
-            raise InputError("\n".join(messages))
+            raise kind("\n".join(messages))

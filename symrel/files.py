@@ -13,6 +13,20 @@ from pathlib import Path
 
 from symrel.errors import InputError
 
+# Every file that symrel writes has this near its start or end.
+SIGNATURE = "Written by symrel"
+
+
+def write_own(path: Path, content: str | bytes) -> None:
+    """For a file whose name symrel chose: one that someone else wrote stays as it is."""
+    with suppress(OSError):
+        if path.is_file() and SIGNATURE.encode() not in path.read_bytes():
+            raise InputError(
+                f"{path}: this file is in the way, and symrel did not write it. "
+                "Move it, or choose another place."
+            )
+    write_atomically(path, content)
+
 
 def write_atomically(path: Path, content: str | bytes) -> None:
     """Write beside the target, then rename. Missing folders are made."""

@@ -1,6 +1,8 @@
 """Every limit on input and work. docs/limits.md explains them."""
 
 FILE_BYTES = 20_000_000
+WORKBOOK_BYTES = 40_000_000  # unpacked
+CELLS = 10_000_000
 STATES = 20_000
 TRANSITIONS = 500_000
 NESTING = 100
@@ -8,10 +10,12 @@ EXPONENT = 1_000
 NUMBER_DIGITS = 4_000
 DIGITS = 1_000
 MEASURE_PARTS = 100_000
+SWEEP_POINTS = 100_000
 
 # Sizes of polynomials, in terms.
 TYPED_TERMS = 500_000
 EXPANDED_TERMS = 10_000_000
+VERIFIED_TERMS = 2_000_000  # past this, a claim can be refuted, but not proved
 FACTORED_TERMS = 500_000  # a transform that is inverted
 CHECKED_TERMS = 120_000  # past this, a check takes the compact form
 PRINTED_TERMS = 2_000  # past this, an appendix does

@@ -120,7 +120,11 @@ def term_limit(terms: int) -> Iterator[None]:
 def product(left: Poly, right: Poly) -> Poly:
     """left·right, refused beforehand if it could exhaust memory."""
     pairs = len(left) * len(right)
-    if pairs and pairs * (1 + (_bits(left) + _bits(right)) // 256 if pairs > 1000 else 1) > _term_limit.get():
+    if (
+        pairs
+        and pairs * (1 + (_bits(left) + _bits(right)) // 256 if pairs > 1000 else 1)
+        > _term_limit.get()
+    ):
         spans = [int(a + b) for a, b in zip(left.degrees(), right.degrees(), strict=True)]
         degree = int(left.total_degree() + right.total_degree())
         _require_room(min(pairs, _monomials(spans, degree)), _bits(left) + _bits(right))

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from symrel.chain.chain import closed_classes
 from symrel.chain.measures import Measure, read_measure, state_measure
+from symrel.chain.quantities import Slope, quantities, transient_of
 from symrel.chain.spec import Spec
 
 MOST_STATES_LISTED = 32
@@ -33,8 +35,32 @@ def headline(spec: Spec) -> list[str]:
     return list(spec.measures) or of_states(spec) or [state_measure("P", spec.chain.states[0])]
 
 
+def exportable(spec: Spec) -> list[Measure]:
+    """Everything but the derivatives of functions of time, which have no stable numeric route."""
+    measures = read_all(everything(spec), spec)
+    return [
+        m
+        for m in measures
+        if not any(isinstance(q, Slope) and transient_of(q) for q in quantities(m.tree))
+    ]
+
+
 def everything(spec: Spec) -> list[str]:
     built_in = ["availability", "unavailability", "mtsf", "failure_frequency"]
-    built_in += ["availability(t)", "unavailability(t)", "reliability(t)", "unreliability(t)", "uptime(t)"]
+    # Without repair, mean up and down times are undefined.
+    built_in += ["mut", "mdt", "mtbf"] * any(
+        _fails_and_recovers(spec, states) for states in closed_classes(spec.chain)
+    )
+    built_in += [
+        "availability(t)",
+        "unavailability(t)",
+        "reliability(t)",
+        "unreliability(t)",
+        "uptime(t)",
+    ]
     own = [*headline(spec), *spec.measures]
     return [*own, *(built_in if spec.chain.down else ()), *of_states(spec), *of_states(spec, "t")]
+
+
+def _fails_and_recovers(spec: Spec, states: list[int]) -> bool:
+    return 0 < len(spec.chain.down.intersection(states)) < len(states)

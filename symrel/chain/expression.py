@@ -64,7 +64,9 @@ class Expression:
         value = self.value.substituted({name: by.value for name, by in used.items()})
         if _sign_definite(value):
             return Expression(value)
-        return Expression(value, tree.substitute(self.written, {n: by.written for n, by in used.items()}))
+        return Expression(
+            value, tree.substitute(self.written, {n: by.written for n, by in used.items()})
+        )
 
 
 def _sign_definite(value: Ratio) -> bool:

@@ -83,7 +83,9 @@ def _refined(chain: Chain, blocks: list[set[int]]) -> list[set[int]]:
         pieces: dict[int, dict[int, set[int]]] = {}
         for source, rate_print in into.items():
             if rate_print % _PRIME:
-                pieces.setdefault(block_of[source], {}).setdefault(rate_print % _PRIME, set()).add(source)
+                pieces.setdefault(block_of[source], {}).setdefault(rate_print % _PRIME, set()).add(
+                    source
+                )
         for k, by_rate in pieces.items():
             parts = list(by_rate.values())
             for part in parts:
@@ -105,7 +107,9 @@ def _is_lumpable(chain: Chain, partition: Partition) -> bool:
     for k, block in enumerate(partition):
         # States with the very same rates into each block need one comparison between them.
         kinds = {
-            frozenset(Counter((block_of[j], r) for j, r in chain.rates[state].items()).items()): state
+            frozenset(
+                Counter((block_of[j], r) for j, r in chain.rates[state].items()).items()
+            ): state
             for state in block
         }
         if len(kinds) > 1:

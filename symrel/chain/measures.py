@@ -89,6 +89,13 @@ def find_state(name: str, states: Sequence[str]) -> int:
     if name in states:
         return states.index(name)
     alike = [k for k, state in enumerate(states) if state_key(state) == state_key(name)]
+    if not alike:  # S5, P5 and 5 name one state
+        number = re.sub(r"^[sp](?=\d+$)", "", state_key(name))
+        alike = [
+            k
+            for k, state in enumerate(states)
+            if re.sub(r"^s(?=\d+$)", "", state_key(state)) == number
+        ]
     if len(alike) != 1:
         raise InputError(f"there is no state {quoted(name)}. {suggestion(name, states)}")
     return alike[0]
@@ -124,7 +131,9 @@ class Resolver:
         for name in self.parameters_met:
             close = len(name) > 3 and nearest(name, measures, cutoff=0.8)
             numbered = close and re.sub(r"\d", "", close) == re.sub(r"\d", "", name)
-            if name not in known and (all_new_names or (close and not numbered and len(name) <= len(close) + 1)):
+            if name not in known and (
+                all_new_names or (close and not numbered and len(name) <= len(close) + 1)
+            ):
                 raise InputError(
                     f"{quoted(name)} is no measure. {suggestion(name, sorted(measures))} "
                     "(If it is a parameter, give it a value under [values].)"
@@ -140,7 +149,11 @@ class Resolver:
             case Call(function, arguments):
                 return self._built_in(function, arguments)
             case tree.Power(base, exponent):
-                if tree.names_in(exponent) or _has_call(exponent) or whole_exponent(exponent) is None:
+                if (
+                    tree.names_in(exponent)
+                    or _has_call(exponent)
+                    or whole_exponent(exponent) is None
+                ):
                     raise InputError(f"the power in {quoted(plain(node))} must be a whole number.")
                 return tree.Power(self._resolve(base), exponent)
         return tree.rebuilt(node, self._resolve)

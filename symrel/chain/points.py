@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 import random
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 
 from symrel.algebra.polynomial import natural_key
@@ -12,6 +13,7 @@ from symrel.chain.spec import Range, Spec
 from symrel.errors import InputError, listed, quoted
 
 _TRIES = 3_000
+_SIMPLE = [Fraction(text) for text in ("1/2", "1/4", "2", "3", "5")]
 
 
 def require_in_range(spec: Spec, name: str, value: Fraction) -> None:
@@ -40,7 +42,9 @@ def complete_point(
 
 def typical_point(spec: Spec) -> dict[str, Fraction]:
     """A point with every rate positive, as near to the model's values as that allows."""
-    point = {name: spec.values.get(name) or _middle(spec.range_of(name)) for name in spec.parameters}
+    point = {
+        name: spec.values.get(name) or _middle(spec.range_of(name)) for name in spec.parameters
+    }
     return _repaired(spec, point, random.Random(0), 1)
 
 
@@ -50,6 +54,24 @@ def random_point(
     """Every rate is positive; parameters are spread over `decades` either side of 1."""
     every = sorted({*spec.parameters, *names}, key=natural_key)
     return _repaired(spec, {n: _draw(spec.range_of(n), rng, decades) for n in every}, rng, decades)
+
+
+def trial_points(spec: Spec, names: Iterable[str]) -> Iterator[dict[str, Fraction]]:
+    """An endless, repeatable run of points with all rates positive: small integers first."""
+    every = sorted({*spec.parameters, *names}, key=natural_key)
+    rng = random.Random(1)
+
+    def simple(name: str, largest: int) -> Fraction:
+        low, high = spec.range_of(name)
+        if low is not None and high is not None:
+            return low + (high - low) / rng.randint(2, largest + 1)
+        size = Fraction(rng.randint(1, largest))
+        return size + (low or 0) if high is None else high - size
+
+    for largest in (1, 2, 3, 5, 9):
+        yield _repaired(spec, {name: simple(name, largest) for name in every}, rng, 1, _SIMPLE)
+    for decades in itertools.cycle((1, 1, 2, 4)):
+        yield random_point(spec, every, rng, decades)
 
 
 def is_admissible(spec: Spec, point: Mapping[str, Fraction]) -> bool:
@@ -81,7 +103,11 @@ def _is_positive(expression: Expression, point: Mapping[str, Fraction]) -> bool:
 
 
 def _repaired(
-    spec: Spec, point: dict[str, Fraction], rng: random.Random, decades: float
+    spec: Spec,
+    point: dict[str, Fraction],
+    rng: random.Random,
+    decades: float,
+    first_tries: Sequence[Fraction] = (),
 ) -> dict[str, Fraction]:
     """Redraw parameters of rates such as (N − 1)·lambda until all rates are positive."""
     signed = {name for name, (low, _) in spec.ranges.items() if low is None or low < 0}
@@ -93,7 +119,10 @@ def _repaired(
         if not wrong[0].names:
             break
         name = rng.choice(sorted(wrong[0].names))
-        point[name] = _draw(spec.range_of(name), rng, decades + attempt / 500)
+        if first_tries and attempt < 60 and name not in spec.ranges:
+            point[name] = rng.choice(first_tries)
+        else:
+            point[name] = _draw(spec.range_of(name), rng, decades + attempt / 500)
         doubtful.sort(key=lambda e: e not in wrong)
     raise InputError(
         f"found no values at which {spec.chain.describe(wrong[0])} is positive along with the "

@@ -129,7 +129,11 @@ def fold(node: Node, leaf: Callable[[Node], Any]) -> Any:
             return _times(fold(top, leaf), _reciprocal(fold(bottom, leaf), leaf))
         case Power(base, exponent):
             whole, value = whole_exponent(exponent) or 0, fold(base, leaf)
-            return (_reciprocal(value, leaf) if whole < 0 else value) ** abs(whole) if whole else leaf(tree.ONE)
+            return (
+                (_reciprocal(value, leaf) if whole < 0 else value) ** abs(whole)
+                if whole
+                else leaf(tree.ONE)
+            )
     return leaf(node)
 
 

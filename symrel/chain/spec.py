@@ -6,11 +6,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import TypeAlias
+from pathlib import Path
+from typing import Any, TypeAlias
 
 from symrel.algebra.laplace import TIME
 from symrel.algebra.polynomial import natural_key
 from symrel.chain.chain import Chain
+from symrel.chain.declarations import ApproximationPlan, Claim, FigurePlan, Maintenance, Outages
 from symrel.chain.expression import Expression
 from symrel.notation import tree
 from symrel.notation.names import Names, fresh
@@ -27,6 +29,7 @@ class Spec:
     title: str = "Markov model"
     citation: str = ""
     origin: str = ""  # the file, as messages name it
+    folder: Path = field(default_factory=Path)  # where the files are that it names
     values: Mapping[str, Fraction] = field(default_factory=dict)
     ranges: Mapping[str, Range] = field(default_factory=dict)
     measures: Mapping[str, Node] = field(default_factory=dict)  # as written
@@ -36,6 +39,15 @@ class Spec:
     meanings: Mapping[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    readings: tuple[str, ...] = ()  # how a matrix or a sheet was understood
+    declared: Mapping[str, Any] = field(default_factory=dict)  # the keys as they were given
+    rounding: Mapping[str, tuple[Fraction, Fraction]] = field(default_factory=dict)
+    cases: Mapping[str, Mapping[str, Fraction]] = field(default_factory=dict)
+    claims: tuple[Claim, ...] = ()
+    figures: tuple[FigurePlan, ...] = ()
+    approximations: tuple[ApproximationPlan, ...] = ()
+    maintenance: Maintenance | None = None
+    outages: Outages | None = None
     # Set by `fixing`: the parameters that are gone from `chain`, and the spec that has them.
     fixed: Mapping[str, Expression] = field(default_factory=dict)
     original: Spec | None = None
@@ -56,8 +68,27 @@ class Spec:
         own = (self.original or self).parameters
         return Names([*self.values, *self.fixed, *own, *self.parameters, *self.measures, TIME])
 
+    def unused_names(self) -> list[str]:
+        """Those with a value or a range that nothing uses."""
+        used = {*self.parameters, TIME, self.laplace_variable}
+        for season in self.maintenance.seasons if self.maintenance else ():
+            used.update(
+                name
+                for part in vars(season).values()
+                if isinstance(part, Node)
+                for name in tree.names_in(part)
+            )
+        return [name for name in {**self.values, **self.ranges} if name not in used]
+
     def range_of(self, name: str) -> Range:
         return self.ranges.get(name, POSITIVE)
+
+    def at(self, values: Mapping[str, Fraction]) -> Spec:
+        """The spec with other values. Those are exact, even if the model's own are rounded."""
+        rounding = {name: ends for name, ends in self.rounding.items() if name not in values}
+        return (
+            replace(self, values={**self.values, **values}, rounding=rounding) if values else self
+        )
 
     def fixing(self, values: Mapping[str, Expression]) -> Spec:
         if not values:

@@ -1,11 +1,16 @@
-"""What a measure means, in words for a docstring or a page."""
+"""What a measure is called on a page, and what it means in words."""
 
 from __future__ import annotations
 
-from symrel.chain.measures import Measure
+import re
+
+from symrel.chain.chain import Chain
+from symrel.chain.measures import Measure, find_state, state_key
 from symrel.chain.spec import Spec
+from symrel.notation import tree
+from symrel.notation.names import ACCENTS
 from symrel.notation.printers import plain
-from symrel.notation.tree import Call, Name, Text
+from symrel.notation.tree import Call, Name, Node, Text
 
 _LONG_RUN = {
     "availability": "long-run probability of the up states",
@@ -24,6 +29,56 @@ _IN_TIME = {
     "unreliability": "probability that a down state has been entered by time {}",
     "uptime": "expected up time from 0 to {}",
 }
+_SYMBOLS = {
+    "availability": "A",
+    "unavailability": "U",
+    "reliability": "R",
+    "unreliability": "F",
+    "uptime": "T_up",
+    "failure_frequency": "f",
+    **{name: name.upper() for name in ("mtsf", "mttf", "mut", "mdt", "mtbf")},
+}
+
+
+def state_indices(chain: Chain) -> list[str]:
+    """The subscripts of P: the states' own numbers, or short names, or else 1, 2, ..."""
+    numbers = [re.fullmatch(r"[a-z]* ?([0-9]{1,9})", state_key(state)) for state in chain.states]
+    own = [match[1] for match in numbers if match]
+    if len(set(own)) == len(chain):
+        return own
+    words = [state for state in chain.states if re.fullmatch(r"[A-Za-z0-9]{1,8}", state)]
+    if len(words) == len(chain) and not any(word.endswith((*ACCENTS, "prime")) for word in words):
+        return words
+    return [str(k + 1) for k in range(len(chain))]
+
+
+def symbol(written: Node, spec: Spec) -> Node:
+    """A measure as a paper writes it: A(∞), P_1(t), MTSF."""
+
+    def of_states(letter: str, *states: str) -> str:
+        indices = state_indices(spec.chain)
+        return "_".join(
+            [letter, *(indices[find_state(state, spec.chain.states)] for state in states)]
+        )
+
+    if own := spec.symbols.get(plain(written)):
+        last = written.arguments[-1:] if isinstance(written, Call) else ()
+        timed = written.function in (*_IN_TIME, "P") if isinstance(written, Call) else False
+        return Call(own, last) if timed and last and not isinstance(last[0], Text) else Name(own)
+    match written:
+        case Name("availability" | "unavailability" as name):
+            return Call(_SYMBOLS[name], (tree.INFINITY,))
+        case Name(name) | Call(name, ()) if name in _SYMBOLS:
+            return Name(name if _SYMBOLS[name] in spec.parameters else _SYMBOLS[name])
+        case Call(name, (time,)) if name in _SYMBOLS:
+            return Call(_SYMBOLS[name], (time,))
+        case Call("P", (Text(state), *time)):
+            return Call(of_states("P", state), tuple(time) or (tree.INFINITY,))
+        case Call("F", (Text(source), Text(target))):
+            return Name(of_states("F", source, target))
+        case Call("cycle_time", (Text(state),)):
+            return Name(of_states("T", state))
+    return tree.rebuilt(written, lambda child: symbol(child, spec))
 
 
 def description(measure: Measure, spec: Spec) -> str:

@@ -111,7 +111,9 @@ class Engine:
         build = self._in_time(gathered, measure, transforms)
         whole = transforms[0] if isinstance(gathered, Quantity) else None
         variable = self.spec.laplace_variable
-        return ClosedForm(build, transform=None if whole is None else renamed(whole, ROOT, variable))
+        return ClosedForm(
+            build, transform=None if whole is None else renamed(whole, ROOT, variable)
+        )
 
     def _shaped(self, value: Ratio | float) -> Node:
         if isinstance(value, float):
@@ -134,7 +136,10 @@ class Engine:
                 return self._polynomials.long_run(weights)
             case Reward(_, Horizon(s=Expression() as s)):
                 transform = self._transform(node)
-                if isinstance(s.written, tree.Name) and s.written.name not in transform.ring.names():
+                if (
+                    isinstance(s.written, tree.Name)
+                    and s.written.name not in transform.ring.names()
+                ):
                     return renamed(transform, ROOT, s.written.name)
                 return _substituted(transform, ROOT, s.value)
             case Side(index, inner):
@@ -179,7 +184,9 @@ class Engine:
         if isinstance(node, Reward):
             time = node.horizon.time
         if time is not None:
-            transforms.append(_within(self._transform(node), min(self._most_terms, limits.FACTORED_TERMS)))
+            transforms.append(
+                _within(self._transform(node), min(self._most_terms, limits.FACTORED_TERMS))
+            )
             modes = self._inverter.modes(transforms[-1])
             root = fresh("rxz", {*self.spec.names(), *free_names(measure)})
             return lambda: ModeShaper(self.typical, root, time.value)(modes)
@@ -245,7 +252,9 @@ def _step_as_symbol(node: Node) -> Ratio | float:
 
 
 def _is_timed(node: Node) -> bool:
-    return transient_of(node) is not None or (isinstance(node, Reward) and node.horizon.time is not None)
+    return transient_of(node) is not None or (
+        isinstance(node, Reward) and node.horizon.time is not None
+    )
 
 
 def _initial_value(transform: Ratio) -> Ratio:

@@ -55,7 +55,9 @@ class NumberWeights:
 
     def _solve(self) -> dict[int, Value]:
         kind = fmpq if self._exact else arb
-        rates = {i: {j: kind(constant(q)) for j, q in row.items()} for i, row in self._links.items()}
+        rates = {
+            i: {j: kind(constant(q)) for j, q in row.items()} for i, row in self._links.items()
+        }
         removed = reduce_states(rates, proceed=lambda cost: self._exact or cost < _DENSE_FROM)
         weights = _dense_weights(rates) if len(rates) > 1 else dict.fromkeys(rates, kind(1))
         restore_states(removed, weights)
@@ -109,10 +111,14 @@ def _sojourn_times(rates: list[list[arb]], exits: list[arb]) -> arb_mat:
     onward = first * arb_mat([row[half:] for row in top])
     entering = arb_mat([row[:half] for row in bottom])
     back = entering * first
-    leaving = arb_mat([[out] for out in exits[half:]]) + back * arb_mat([[out] for out in exits[:half]])
+    leaving = arb_mat([[out] for out in exits[half:]]) + back * arb_mat(
+        [[out] for out in exits[:half]]
+    )
     second = _sojourn_times(
         (arb_mat([row[half:] for row in bottom]) + entering * onward).tolist(), leaving.entries()
     )
     across = onward * second
     pairs = ((first + across * back, across), (second * back, second))
-    return arb_mat([a + b for left, right in pairs for a, b in zip(left.tolist(), right.tolist(), strict=True)])
+    return arb_mat(
+        [a + b for left, right in pairs for a, b in zip(left.tolist(), right.tolist(), strict=True)]
+    )

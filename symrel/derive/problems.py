@@ -81,9 +81,13 @@ class Analysis(Generic[T]):
 
     def transform(self, reward: Row, s: Expression, until_failure: bool) -> T:
         """Σ reward·P(s)."""
-        chain, reward = self._reduced(self.chain.until_failure if until_failure else self.chain, reward)
+        chain, reward = self._reduced(
+            self.chain.until_failure if until_failure else self.chain, reward
+        )
         weights = self._weights((chain, s.value), lambda: resolvent_links(chain, s))
-        return weights.quotient({k: reward[k] for k in chain.reachable if k in reward}, {RESTART: ONE})
+        return weights.quotient(
+            {k: reward[k] for k in chain.reachable if k in reward}, {RESTART: ONE}
+        )
 
     def _reduced(self, chain: Chain, reward: Row) -> tuple[Chain, Row]:
         if not self._lump:

@@ -30,3 +30,9 @@ def adjugate_times(chain: Chain, start: Row, s: str) -> tuple[list[Ratio], Ratio
     weights = {k: Ratio(minor * system.scales[k]) / scale for k, minor in found.items()}
     sign = weights[RESTART].powers_of(s)[-1]  # the determinant is monic
     return [weights.get(k, ZERO) * sign for k in range(len(chain))], weights[RESTART] * sign
+
+
+def adjugate(chain: Chain, s: str) -> tuple[list[list[Ratio]], Ratio]:
+    """The rows of adj(sI − A), and det(sI − A)."""
+    solved = [adjugate_times(chain, {k: Expression.number(1)}, s) for k in range(len(chain))]
+    return [list(row) for row in zip(*(column for column, _ in solved), strict=True)], solved[0][1]

@@ -93,7 +93,9 @@ class StepWeights:
         self._totals: dict[tuple[int, ...], Node] = {}
 
     def _sum(self, reward: Row) -> Node:
-        return tree.add(tree.multiply((reward[k].written, self._weights[k])) for k in sorted(reward))
+        return tree.add(
+            tree.multiply((reward[k].written, self._weights[k])) for k in sorted(reward)
+        )
 
     def quotient(self, top: Row, bottom: Row) -> Node:
         if (key := tuple(bottom)) not in self._totals:  # its rewards are all 1

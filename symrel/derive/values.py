@@ -31,7 +31,7 @@ class Evaluator:
         self._engine, self._given = engine, given
 
     @cached_property
-    def _at_point(self) -> Engine:
+    def at_point(self) -> Engine:
         spec = self._engine.spec
         point = complete_point(spec, spec.chain.parameters, self._given)
         values = {**spec.values, **self._given, **point}
@@ -40,23 +40,27 @@ class Evaluator:
 
     @cached_property
     def _analysis(self) -> Analysis[Value]:
-        chain = self._at_point.spec.chain
+        chain = self.at_point.spec.chain
         return Analysis(chain, NumberSolver(_MOST_STATES_EXACT))
 
     @cached_property
     def _evolution(self) -> Evolution:
-        return Evolution(self._at_point.spec.chain)
+        return Evolution(self.at_point.spec.chain)
 
     def __call__(self, measure: Node, digits: int) -> Value:
         """An exact fmpq, a real ball with `digits` digits, or a float infinity."""
         spec = self._engine.spec
         complete_point(spec, {*spec.chain.parameters, *free_names(measure)}, self._given)
-        gathered = self._at_point.gather(measure)
+        gathered = self.at_point.gather(measure)
         value = refined(lambda: _real(fold(gathered, self._leaf)), digits, most_bits=2_000)
-        if isinstance(value, arb) and not value.is_exact() and value.rel_accuracy_bits() < digits * 3.33:
+        if (
+            isinstance(value, arb)
+            and not value.is_exact()
+            and value.rel_accuracy_bits() < digits * 3.33
+        ):
             # Perhaps it is exactly zero, which only the exact formula can tell.
             try:
-                node = self._at_point.closed_form(measure, "expanded").node
+                node = self.at_point.closed_form(measure, "expanded").node
                 return refined(lambda: _real(value_of(node, {})), digits)
             except (LimitError, ZeroDivisionError):
                 pass
@@ -80,7 +84,7 @@ class Evaluator:
             case Reward(weights, horizon):
                 return self._evolution.reward(weights, horizon)
             case Slope():
-                return value_of(self._at_point.closed_form(node, "expanded").node, {})
+                return value_of(self.at_point.closed_form(node, "expanded").node, {})
             case Side():  # of the formula with all its parameters
                 side = self._engine.finite(node)
                 return to_fmpq(side.at(complete_point(self._engine.spec, side.names, self._given)))

@@ -56,12 +56,17 @@ class Program:
         spec = self.spec
         leading = (TIME, spec.laplace_variable)
         own = {name for measure in measures for name in free_names(measure.tree)}
-        self.parameters = sorted({*spec.parameters, *own} - {*leading, *spec.fixed}, key=natural_key)
+        self.parameters = sorted(
+            {*spec.parameters, *own} - {*leading, *spec.fixed}, key=natural_key
+        )
         self._taken = Names([*self.parameters, *leading])
         gathered = [engine.gather(measure.tree) for measure in measures]
         rewards = [q for node in gathered for q in quantities(node) if isinstance(q, Reward)]
         labels: dict[int, Hashable] = {
-            k: (k in spec.chain.down, *(r.weights[k].value if k in r.weights else None for r in rewards))
+            k: (
+                k in spec.chain.down,
+                *(r.weights[k].value if k in r.weights else None for r in rewards),
+            )
             for k in spec.chain.reachable
         }
         self.partition = coarsest_partition(spec.chain, labels)
@@ -100,7 +105,15 @@ class Program:
         for name, held in function.tables.items():
             if held == horizon:
                 return name
-        wanted = "T" if horizon is None else "P" if horizon == Horizon() else "P_t" if horizon.time is not None else "P_s"
+        wanted = (
+            "T"
+            if horizon is None
+            else "P"
+            if horizon == Horizon()
+            else "P_t"
+            if horizon.time is not None
+            else "P_s"
+        )
         name = self.local_name(wanted, *function.tables)
         function.tables[name] = horizon
         return name
@@ -114,8 +127,12 @@ class Program:
             case Reward(weights, horizon):
                 by_weight: dict[Node, list[Node]] = {}
                 for k, weight in block_rewards(self.partition, weights).items():
-                    by_weight.setdefault(weight.written, []).append(Entry(self._table(function, horizon), k + 1))
-                return tree.add(tree.multiply([weight, tree.add(terms)]) for weight, terms in by_weight.items())
+                    by_weight.setdefault(weight.written, []).append(
+                        Entry(self._table(function, horizon), k + 1)
+                    )
+                return tree.add(
+                    tree.multiply([weight, tree.add(terms)]) for weight, terms in by_weight.items()
+                )
             case Side() | Slope():
                 if has_exponentials(node):
                     raise InputError(
@@ -125,7 +142,9 @@ class Program:
                 formula = self.engine.closed_form(node, "expanded").node
                 function.used |= set(tree.names_in(formula))
                 return formula
-        return tree.assembled(node, [self._written(child, function) for child in tree.children(node)])
+        return tree.assembled(
+            node, [self._written(child, function) for child in tree.children(node)]
+        )
 
 
 def _function_name(written: Node) -> str:

@@ -20,7 +20,17 @@ from symrel.notation.printers import Printer
 from symrel.notation.tree import Node, Number
 
 _WIDTH = 96
-_IMPORTED = {"np", "functools", "inspect", "Callable", "Any", "NamedTuple", "ParamSpec", "TypeAlias", "annotations"}
+_IMPORTED = {
+    "np",
+    "functools",
+    "inspect",
+    "Callable",
+    "Any",
+    "NamedTuple",
+    "ParamSpec",
+    "TypeAlias",
+    "annotations",
+}
 
 
 class CodePrinter(Printer):
@@ -52,7 +62,10 @@ class PythonModule:
 
     def source(self) -> str:
         program = self._program
-        own = [self._function(*pair) for pair in zip(self.function_names, program.functions, strict=True)]
+        own = [
+            self._function(*pair)
+            for pair in zip(self.function_names, program.functions, strict=True)
+        ]
         own.append(self._chain())
         if program.uses(Horizon()):
             own.append(self._long_run(program.long_run_steps()))
@@ -62,7 +75,10 @@ class PythonModule:
         used = _closure(parts, "\n".join(own))
         exported = _wrapped("__all__ = [", [f'"{name}"' for name in self.function_names], "]", "")
         sections = [f"{self._docstring()}\n\n{head}\n\n{exported}", parts["_vectorised"], *own]
-        return "\n\n\n".join([*sections, *(parts[name] for name in used if name != "_vectorised")]) + "\n"
+        return (
+            "\n\n\n".join([*sections, *(parts[name] for name in used if name != "_vectorised")])
+            + "\n"
+        )
 
     def _docstring(self) -> str:
         if self._anonymous:
@@ -84,10 +100,14 @@ class PythonModule:
     def _function(self, name: str, function: Function) -> str:
         program = self._program
         values = program.spec.values
-        arguments = [self._argument(leading, values.get(leading), True) for leading in function.leading[-1:]]
+        arguments = [
+            self._argument(leading, values.get(leading), True) for leading in function.leading[-1:]
+        ]
         arguments[:0] = [self._argument(leading, None, True) for leading in function.leading[:-1]]
         arguments += ["*"] if program.parameters else []
-        arguments += [self._argument(p, values.get(p), p in function.used) for p in program.parameters]
+        arguments += [
+            self._argument(p, values.get(p), p in function.used) for p in program.parameters
+        ]
         lines = ["@_vectorised", _wrapped(f"def {name}(", arguments, ") -> _Value:", "")]
         if not self._anonymous:
             sentence = function.description[:1].upper() + function.description[1:].rstrip(".") + "."
@@ -102,8 +122,14 @@ class PythonModule:
 
     def _table(self, local: str, horizon: Horizon | None) -> list[str]:
         if horizon is None or horizon == Horizon():
-            return [_wrapped(f"{local} = {'_mtsf' if horizon is None else '_long_run'}(", self._rates, ")")]
-        solver, when = ("_at_time", horizon.time) if horizon.s is None else ("_transform", horizon.s)
+            return [
+                _wrapped(
+                    f"{local} = {'_mtsf' if horizon is None else '_long_run'}(", self._rates, ")"
+                )
+            ]
+        solver, when = (
+            ("_at_time", horizon.time) if horizon.s is None else ("_transform", horizon.s)
+        )
         assert when is not None
         chain = "_until_failure(_states)" if horizon.until_failure else "_states"
         options = ", cumulative=True" if horizon.cumulative else ""
@@ -114,7 +140,10 @@ class PythonModule:
 
     def _header(self, name: str, result: str, docstring: str) -> list[str]:
         arguments = [f"{rate}: _Value" for rate in self._rates]
-        return [_wrapped(f"def {name}(", arguments, f") -> {result}:", ""), f'    """{docstring}"""']
+        return [
+            _wrapped(f"def {name}(", arguments, f") -> {result}:", ""),
+            f'    """{docstring}"""',
+        ]
 
     def _chain(self) -> str:
         chain = self._program.chain
@@ -148,7 +177,9 @@ class PythonModule:
         ])  # fmt: skip
 
     def _mtsf(self, steps: Steps) -> str:
-        docstring = "The same reduction, with a restart at each failure: w_k is the time spent in k."
+        docstring = (
+            "The same reduction, with a restart at each failure: w_k is the time spent in k."
+        )
         return "\n".join([
             *self._header("_mtsf", "_Value", docstring),
             *self._steps(steps),
@@ -171,7 +202,11 @@ def _literal(value: Fraction) -> str:
     except OverflowError:
         return "_INFINITY"
     short = value.numerator.bit_length() + value.denominator.bit_length() < 60
-    return f"{value.numerator} / {value.denominator}" if short and Fraction(decimal) != value else decimal
+    return (
+        f"{value.numerator} / {value.denominator}"
+        if short and Fraction(decimal) != value
+        else decimal
+    )
 
 
 def _filled(text: str, indent: str) -> str:
@@ -202,7 +237,9 @@ def _runtime() -> tuple[str, dict[str, str]]:
     lines, body = text.split("\n"), ast.parse(text).body
     definitions = [node for node in body if isinstance(node, ast.FunctionDef | ast.ClassDef)]
     head = "\n".join(lines[body[1].lineno - 1 : definitions[0].lineno - 1]).rstrip()
-    return head, {node.name: "\n".join(lines[node.lineno - 1 : node.end_lineno]) for node in definitions}
+    return head, {
+        node.name: "\n".join(lines[node.lineno - 1 : node.end_lineno]) for node in definitions
+    }
 
 
 def _closure(parts: dict[str, str], text: str) -> list[str]:

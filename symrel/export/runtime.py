@@ -66,14 +66,19 @@ def _is_distribution(found: dict[int, _Value]) -> _Value:
 
 
 def _mended(
-    found: dict[int, _Value], sound: _Value, chain: _Chain, solve: Callable[[_Chain], dict[int, _Value]]
+    found: dict[int, _Value],
+    sound: _Value,
+    chain: _Chain,
+    solve: Callable[[_Chain], dict[int, _Value]],
 ) -> dict[int, _Value]:
     """The steps assume positive rates. Where one is zero, or they overflow, solve afresh."""
     if not _has_zero(chain) and np.all(sound):
         return found
     table = np.array(np.broadcast_arrays(*map(np.atleast_1d, (*_entries(chain), sound))))
     shape = np.broadcast_shapes(*map(np.shape, (*_entries(chain), sound)))
-    found = {key: np.array(np.broadcast_to(x, table.shape[1:]), dtype=float) for key, x in found.items()}
+    found = {
+        key: np.array(np.broadcast_to(x, table.shape[1:]), dtype=float) for key, x in found.items()
+    }
     special = np.flatnonzero((table == 0).any(axis=0))
     patterns, kinds = np.unique(table[:, special] == 0, axis=1, return_inverse=True)
     for kind in range(patterns.shape[1]):
@@ -128,12 +133,16 @@ def _limit(chain: _Chain) -> dict[int, _Value]:
 
 
 def _until_failure(chain: _Chain) -> _Chain:
-    return chain._replace(rates={(i, j): q for (i, j), q in chain.rates.items() if i not in chain.down})
+    return chain._replace(
+        rates={(i, j): q for (i, j), q in chain.rates.items() if i not in chain.down}
+    )
 
 
 def _time_to_failure(chain: _Chain) -> dict[int, _Value]:
     ends, weights = _reduced(_until_failure(chain))
-    return {0: np.inf if ends.keys() - set(chain.down) else sum(x for k, x in weights(0).items() if k)}
+    return {
+        0: np.inf if ends.keys() - set(chain.down) else sum(x for k, x in weights(0).items() if k)
+    }
 
 
 def _transform(chain: _Chain, s: _Value, cumulative: bool = False) -> dict[int, _Value]:
@@ -160,7 +169,9 @@ def _at_time(chain: _Chain, t: _Value, cumulative: bool = False) -> dict[int, _V
     n, shape = chain.size, np.broadcast_shapes(*map(np.shape, _entries(chain)))
     if shape and shape[0] > 1 and shape[0] * n * n > 2_000_000:
         halves = np.array_split(np.arange(shape[0]), 2)
-        parts = [_at_time(_at_points(chain, h), t[h] if np.ndim(t) else t, cumulative) for h in halves]
+        parts = [
+            _at_time(_at_points(chain, h), t[h] if np.ndim(t) else t, cumulative) for h in halves
+        ]
         return {k: np.concatenate([part[k] for part in parts]) for k in parts[0]}
     jump, start = np.zeros((*shape, n, n)), np.zeros((*shape, 1, n))
     for (i, j), rate in chain.rates.items():

@@ -50,8 +50,14 @@ def _name_width(name: str) -> float:
 
 
 class Abbreviations:
-    def __init__(self, taken: Iterable[str], widest: float | None = 42) -> None:
-        """With `widest` None, only the polynomials of sums over roots are named."""
+    def __init__(
+        self, taken: Iterable[str], widest: float | None = 42, variable: str | None = None
+    ) -> None:
+        """With `widest` None, only the polynomials of sums over roots are named.
+
+        With a `variable`, every polynomial is defined in it, so that p(s) and p(r) share a name.
+        """
+        self._variable = variable
         self._taken = Names(taken)
         self._widest = widest
         self._names: dict[Node, Node] = {}
@@ -64,6 +70,10 @@ class Abbreviations:
 
     def name(self, node: Node, letter: str, variable: str | None = None) -> Node:
         """The symbol for `node`, which is defined if it is new."""
+        if variable and self._variable and variable != self._variable:
+            renamed = tree.substitute(node, {variable: Name(self._variable)})
+            function = self.name(renamed, letter, self._variable)
+            return tree.substitute(function, {self._variable: Name(variable)})
         if node not in self._names or (variable and not isinstance(self._names[node], Call)):
             numbers = (f"{letter}{k}" for k in count(1))
             name = self._taken.spelling(next(n for n in numbers if n not in self._taken))

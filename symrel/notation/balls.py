@@ -12,8 +12,9 @@ from typing import Any, TypeAlias
 
 from flint import acb, arb, ctx, fmpq, fmpq_poly
 
+from symrel import limits
 from symrel.algebra.polynomial import to_fmpq, to_fraction
-from symrel.errors import InputError, LimitError, quoted
+from symrel.errors import InputError, LimitError, UndefinedError, quoted
 from symrel.notation.printers import plain
 from symrel.notation.rational import whole_exponent
 from symrel.notation.tree import (
@@ -58,7 +59,18 @@ def value_of(node: Node, values: Mapping[str, Value]) -> Value:
         case Power(base, exponent):
             size = value_of(exponent, values)
             if isinstance(size, fmpq) and not names_in(exponent) and size.q == 1:
-                return value_of(base, values) ** whole_exponent(Number(to_fraction(size)))
+                whole, below = (
+                    whole_exponent(Number(to_fraction(size))) or 0,
+                    value_of(base, values),
+                )
+                if (
+                    isinstance(below, fmpq)
+                    and below.height_bits() * abs(whole) > 1000 * limits.NUMBER_DIGITS
+                ):
+                    raise LimitError(
+                        "a power here is past the limit on digits. Check the exponents."
+                    )
+                return below**whole
             return acb(value_of(base, values)) ** acb(size)
         case Labelled(value=inner):
             return value_of(inner, values)
@@ -66,7 +78,10 @@ def value_of(node: Node, values: Mapping[str, Value]) -> Value:
             return acb.pi()
         case Call("I", ()):
             return acb(0, 1)
-        case Call("exp" | "sqrt" | "sin" | "cos" | "tan" | "sinh" | "cosh" | "tanh" | "log" as function, (argument,)):
+        case Call(
+            "exp" | "sqrt" | "sin" | "cos" | "tan" | "sinh" | "cosh" | "tanh" | "log" as function,
+            (argument,),
+        ):
             return getattr(acb(value_of(argument, values)), function)()
         case RootSum(variable, polynomial, body):
             roots = _roots(polynomial, variable, values)
@@ -88,6 +103,18 @@ def _roots(polynomial: Node, variable: str, values: Mapping[str, Value]) -> list
 
 def exact_values(point: Mapping[str, Fraction]) -> dict[str, Value]:
     return {name: to_fmpq(value) for name, value in point.items()}
+
+
+def midpoint(value: Value) -> Fraction:
+    """An exact number, or the middle of a ball's real part."""
+    if isinstance(value, fmpq):
+        return to_fraction(value)
+    if isinstance(value, float):
+        raise UndefinedError("this is infinite at these values. Choose others.")
+    mantissa, exponent = map(int, value.real.mid().man_exp())
+    if exponent > 1 << 20:
+        raise UndefinedError("this is vast at these values. Choose others.")
+    return mantissa * Fraction(2) ** exponent if exponent > -(1 << 20) else Fraction(0)
 
 
 def refined(compute: Callable[[], Value], digits: int, most_bits: int = _MOST_BITS) -> Value:
@@ -136,7 +163,11 @@ def decimal_text(value: Value, digits: int) -> str:
 
 def _written(negative: int, figures: str, exponent: int) -> str:
     point = len(figures) + exponent
-    if point < -4 or point > max(len(figures), 15) or (exponent > 0 and len(figures) < 6 and point > 6):
+    if (
+        point < -4
+        or point > max(len(figures), 15)
+        or (exponent > 0 and len(figures) < 6 and point > 6)
+    ):
         text = f"{figures[0]}.{figures[1:]}".rstrip(".") + f"e{point - 1}"
     elif point <= 0:
         text = "0." + "0" * -point + figures

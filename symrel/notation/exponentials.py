@@ -13,7 +13,18 @@ from symrel.errors import quoted
 from symrel.notation import tree
 from symrel.notation.printers import plain
 from symrel.notation.rational import is_rational, to_ratio, whole_exponent
-from symrel.notation.tree import Call, Labelled, Name, Negative, Node, Power, Product, Quotient, RootSum, Sum
+from symrel.notation.tree import (
+    Call,
+    Labelled,
+    Name,
+    Negative,
+    Node,
+    Power,
+    Product,
+    Quotient,
+    RootSum,
+    Sum,
+)
 
 _PI = "_pi"
 _UNIT = ExpSum.term(ONE)
@@ -33,7 +44,9 @@ class ExpQuotient:
     def __add__(self, other: ExpQuotient) -> ExpQuotient:
         if self.bottom.terms == other.bottom.terms:
             return ExpQuotient(self.top + other.top, self.bottom)
-        return ExpQuotient(self.top * other.bottom + other.top * self.bottom, self.bottom * other.bottom)
+        return ExpQuotient(
+            self.top * other.bottom + other.top * self.bottom, self.bottom * other.bottom
+        )
 
     def __neg__(self) -> ExpQuotient:
         return ExpQuotient(-self.top, self.bottom)
@@ -78,7 +91,9 @@ class ExponentialReader:
                 root = {variable: Name(ROOT)}
                 summand = self(tree.substitute(body, root))
                 p = self._ratio(tree.substitute(polynomial, root))
-                if summand.is_whole and not any(ROOT in d.names for d in self.surds.squares.values()):
+                if summand.is_whole and not any(
+                    ROOT in d.names for d in self.surds.squares.values()
+                ):
                     if not p.names & self.surds.squares.keys() and ROOT not in degrees(p.den):
                         return ExpQuotient(summand.top.over_roots(p))
             case Call("pi", ()):
@@ -110,7 +125,9 @@ class ExponentialReader:
     def _power(self, base: Node, exponent: Node) -> ExpQuotient:
         if isinstance(base, Call) and base.function == "exp":
             return self._exp(self._ratio(base.arguments[0]) * self._ratio(exponent))
-        doubled = whole_exponent(Product((tree.number(2), exponent))) if is_rational(exponent) else None
+        doubled = (
+            whole_exponent(Product((tree.number(2), exponent))) if is_rational(exponent) else None
+        )
         if doubled is None:
             raise OutsideAlgebraError(f"it holds the power {quoted(plain(exponent))}")
         if doubled % 2:

@@ -53,10 +53,10 @@ class Vocabulary:
 ELEMENTARY = frozenset("exp sqrt sin cos tan sinh cosh tanh log".split())
 _ROOT_WORDS = frozenset("sum symsum root rootof rootsum lambda".split())
 
-_SPACE = r"""[\s~$\u200b\u2061-\u2064\ufeff]+ | \\[,;:!\s()\[\]] | \\(?:left|right)\. | \{\}
+SPACE = r"""[\s~$\u200b\u2061-\u2064\ufeff]+ | \\[,;:!\s()\[\]] | \\(?:left|right)\. | \{\}
     | \\(?:left|right|[bB]igg?[lrm]?|q?quad|(?:display|text|script)style|allowbreak|limits
           |mathopen|mathclose|thinspace|rm|it)(?![A-Za-z])"""
-_LAYOUT = r"""\\\\\*?(?:\[\s*-?[\d.]+\s*[a-z]{2}\s*\])? | & | \.\.\.(?=[ \t]*\n)
+LAYOUT = r"""\\\\\*?(?:\[\s*-?[\d.]+\s*[a-z]{2}\s*\])? | & | \.\.\.(?=[ \t]*\n)
     | \\begin\{(?:array|alignat\*?|alignedat|IEEEeqnarray\*?)\}\{[^{}]*\}
     | \\(?:begin|end|tag\*?|label|[hv]space\*?)\{[^{}]*\} | \\[hv]?phantom\{(?:[^{}]|\{[^{}]*\})*\}
     | \\(?:nonumber|notag|displaybreak|newline|cr)(?![A-Za-z]) | (?<![\d.])(?<!\d\ )%[^\n]*
@@ -66,9 +66,11 @@ _TOKEN = rf"""
     | (?P<word>{WORD})
     | (?P<superscript>[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)
     | (?P<sign>\*\*|\.[*/^]|:=|\\[{{}}%]|\\[A-Za-z]+|.)"""
-_PLAIN = re.compile(rf"(?P<space>(?:{_SPACE})+) | {_TOKEN}", re.X | re.S | re.A)
-_PRINTED = re.compile(rf"(?P<space>(?:{_LAYOUT}|{_SPACE})+) | {_TOKEN}", re.X | re.S | re.A)
-_STATE = re.compile(r"""\s*(?:"((?:[^"\\]|\\.)*)"|'([^']*)'|“([^”]*)”|([^,()"]*?))\s*([,)])""", re.S)
+_PLAIN = re.compile(rf"(?P<space>(?:{SPACE})+) | {_TOKEN}", re.X | re.S | re.A)
+_PRINTED = re.compile(rf"(?P<space>(?:{LAYOUT}|{SPACE})+) | {_TOKEN}", re.X | re.S | re.A)
+_STATE = re.compile(
+    r"""\s*(?:"((?:[^"\\]|\\.)*)"|'([^']*)'|“([^”]*)”|([^,()"]*?))\s*([,)])""", re.S
+)
 _OPENING = re.compile(r"\s*\(")
 
 _SIGNS = {sign: sign for sign in "+ - * / ^ ** ( ) [ ] { } , = _ : ; .".split()} | {
@@ -101,7 +103,9 @@ def plain_characters(text: str) -> str:
     return text.translate(table)
 
 
-def tokens(source: str, vocabulary: Vocabulary, start: int = 0, end: int | None = None) -> list[Token]:
+def tokens(
+    source: str, vocabulary: Vocabulary, start: int = 0, end: int | None = None
+) -> list[Token]:
     text = plain_characters(source[start:end])
     scan = (_PRINTED if vocabulary.printed else _PLAIN).match
     signs = _PRINTED_SIGNS if vocabulary.printed else _SIGNS

@@ -84,7 +84,13 @@ def latex_name(name: str) -> str:
     \beta_{12} \lambda_{\mathrm{AB}} \mathit{MTTR} \bar{c} \mu'
     """
     letter, subscript, accent, primes = _parts(name)
-    text = "\\" + letter if letter in GREEK else letter if len(letter) == 1 else rf"\mathit{{{letter}}}"
+    text = (
+        "\\" + letter
+        if letter in GREEK
+        else letter
+        if len(letter) == 1
+        else rf"\mathit{{{letter}}}"
+    )
     if accent:
         text = rf"\{accent}{{{text}}}"
     if subscript:

@@ -155,9 +155,7 @@ class Parser:
         if isinstance(base, Name) and self._peek().kind == "_":  # λ^2_1
             base = self._late_subscript(base)
         if self._peek().kind in ("^", "**", "superscript"):
-            raise self._error(
-                "programs read a^b^c in different ways. Add brackets.", self._peek()
-            )
+            raise self._error("programs read a^b^c in different ways. Add brackets.", self._peek())
         if isinstance(base, Name) and base.name in ("e", "E") and self.vocabulary.printed:
             if base.name not in self.vocabulary.names or tree.names_in(exponent):
                 return Call("exp", (exponent,), at=base.at)
@@ -190,8 +188,12 @@ class Parser:
         try:
             name = parse_name(f"{base.name}_{{{subscript}}}", self.vocabulary.names)
         except InputError:
-            raise self._error("cannot read this subscript. Put it before the power.", mark) from None
-        return Name(name if self.vocabulary.printed else self.vocabulary.names.spelling(name), at=base.at)
+            raise self._error(
+                "cannot read this subscript. Put it before the power.", mark
+            ) from None
+        return Name(
+            name if self.vocabulary.printed else self.vocabulary.names.spelling(name), at=base.at
+        )
 
     def _atom(self) -> Node:
         token = self._take()

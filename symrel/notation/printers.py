@@ -14,6 +14,7 @@ from symrel.notation.names import latex_name, python_name, unicode_name
 from symrel.notation.tree import (
     Call,
     Labelled,
+    Marked,
     Name,
     Negative,
     Node,
@@ -68,6 +69,8 @@ class Printer:
                 return self(value)
             case Text(text):
                 return self.state(text)
+            case Marked(value, wrong):
+                return self.marked(self.operand(value, _PRODUCT), wrong)
         raise TypeError(node)
 
     def level(self, node: Node) -> int:
@@ -89,6 +92,9 @@ class Printer:
 
     def bracketed(self, text: str) -> str:
         return f"({text})"
+
+    def marked(self, text: str, wrong: bool) -> str:
+        return f"[{text}]"
 
     def number(self, node: Number) -> str:
         return node.text or str(fmpz(node.value.numerator))  # str(int) refuses long ones
@@ -187,6 +193,8 @@ class LatexPrinter(PlainPrinter):
             return _POWER
         if isinstance(node, Number) and "e" in node.text.lower():
             return _PRODUCT
+        if isinstance(node, Quotient) and isinstance(node.bottom, Number) and node.bottom.text:
+            return _SUM
         return _POWER if isinstance(node, Quotient) else super().level(node)
 
     def bracketed(self, text: str) -> str:
@@ -195,8 +203,12 @@ class LatexPrinter(PlainPrinter):
     def number(self, node: Number) -> str:
         return latex_decimal(super().number(node))
 
+    def marked(self, text: str, wrong: bool) -> str:
+        colour, frame = ("red", "boxed") if wrong else ("blue", "underline")
+        return rf"\textcolor{{{colour}}}{{\{frame}{{{text}}}}}"
+
     def state(self, text: str) -> str:
-        return rf"\text{{{latex_text(text)}}}"
+        return rf"\text{{{latex_text(text)}}}".replace(r"\text{\ldots{}", r"\cdots \text{")
 
     def product(self, factors: Sequence[Node]) -> str:
         pieces = [self.operand(factor, _POWER) for factor in factors]
@@ -205,13 +217,23 @@ class LatexPrinter(PlainPrinter):
             if piece[0] in "0123456789." or (before[-1].isdigit() and piece.startswith(r"\frac")):
                 text.append(r" \cdot ")
             else:
-                text.append(r" \, " if before.startswith(r"\mathit") or piece.startswith(r"\mathit") else " ")
+                text.append(
+                    r" \, "
+                    if before.startswith(r"\mathit") or piece.startswith(r"\mathit")
+                    else " "
+                )
             if k % 8 == 0 or (len(before) > 40 and len(piece) > 40):
                 text.append(r"\allowbreak ")
             text.append(piece)
         return "".join(text)
 
     def quotient(self, top: Node, bottom: Node) -> str:
+        if (
+            top == tree.ONE
+            and isinstance(bottom, Number)
+            and bottom.text.replace(".", "").isdigit()
+        ):
+            return f"{{1/{bottom.text}}}"  # a rate given by its mean time
         return rf"\frac{{{self(top)}}}{{{self(bottom)}}}"
 
     def power(self, base: Node, exponent: Node) -> str:
@@ -225,7 +247,9 @@ class LatexPrinter(PlainPrinter):
         if function == "sqrt":
             return rf"\sqrt{{{inside}}}"
         if not arguments:
-            return {"oo": r"\infty", "pi": r"\pi", "I": r"\mathrm{i}"}.get(function) or latex_name(function)
+            return {"oo": r"\infty", "pi": r"\pi", "I": r"\mathrm{i}"}.get(function) or latex_name(
+                function
+            )
         elementary = function in ("sin", "cos", "tan", "sinh", "cosh", "tanh", "log")
         return ("\\" + function if elementary else latex_name(function)) + self.bracketed(inside)
 

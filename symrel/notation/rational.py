@@ -11,7 +11,17 @@ from symrel.algebra.ratio import Ratio, sum_of
 from symrel.errors import InputError, LimitError, quoted
 from symrel.notation import tree
 from symrel.notation.printers import plain
-from symrel.notation.tree import Labelled, Name, Negative, Node, Number, Power, Product, Quotient, Sum
+from symrel.notation.tree import (
+    Labelled,
+    Name,
+    Negative,
+    Node,
+    Number,
+    Power,
+    Product,
+    Quotient,
+    Sum,
+)
 
 
 class NotRationalError(InputError):
@@ -40,7 +50,9 @@ def is_rational(node: Node) -> bool:
     for part in tree.walk(node):
         if isinstance(part, tree.Call | tree.RootSum):
             return False
-        if isinstance(part, Power) and not (is_rational(part.exponent) and whole_exponent(part.exponent) is not None):
+        if isinstance(part, Power) and not (
+            is_rational(part.exponent) and whole_exponent(part.exponent) is not None
+        ):
             return False
     return True
 
@@ -70,7 +82,9 @@ class RatioReader:
             case Name(name):
                 return Ratio(self.ring.gen(self._index[name]))
             case Number(value):
-                return Ratio(self.ring.constant(value.numerator), self.ring.constant(value.denominator))
+                return Ratio(
+                    self.ring.constant(value.numerator), self.ring.constant(value.denominator)
+                )
             case Sum(terms):
                 return self._sum(terms)
             case Product(factors):
@@ -114,7 +128,9 @@ class RatioReader:
                     exponents[self._index[name]] += 1
                 case Number(value) if value.denominator == 1 and abs(coefficient) < 1 << 64:
                     coefficient *= value.numerator
-                case Power(Name(name), Number(value)) if value.denominator == 1 and value <= limits.EXPONENT:
+                case Power(Name(name), Number(value)) if (
+                    value.denominator == 1 and value <= limits.EXPONENT
+                ):
                     exponents[self._index[name]] += value.numerator
                 case _:
                     return None

@@ -1,9 +1,9 @@
 """The ways in which programs write a sum over the roots of a polynomial.
 
-    MuPAD, Maple   sum(f(r), r in RootOf(p(z), z))     sum(f(_R), _R = RootOf(p(_Z)))
-    MATLAB         symsum(f(root(p(z), z, k)), k, 1, n)
-    Mathematica    RootSum[p(#1) &, f(#1) &]
-    SymPy          RootSum(p(z), Lambda(r, f(r)))
+MuPAD, Maple   sum(f(r), r in RootOf(p(z), z))     sum(f(_R), _R = RootOf(p(_Z)))
+MATLAB         symsum(f(root(p(z), z, k)), k, 1, n)
+Mathematica    RootSum[p(#1) &, f(#1) &]
+SymPy          RootSum(p(z), Lambda(r, f(r)))
 """
 
 from __future__ import annotations

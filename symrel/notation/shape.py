@@ -22,7 +22,9 @@ _MOST_TERMS_BUILT = 20_000
 
 
 class Shaper:
-    def __init__(self, typical: Point, collect: Sequence[str] = (), costs: Sequence[str] = ()) -> None:
+    def __init__(
+        self, typical: Point, collect: Sequence[str] = (), costs: Sequence[str] = ()
+    ) -> None:
         """A polynomial is arranged by falling powers of `collect`, and by each of `costs`."""
         self.typical = defaultdict(lambda: Fraction(1), typical)
         self.collect, self.costs = collect, costs
@@ -35,7 +37,9 @@ class Shaper:
                 return 1 if sample.pop() else -1
         arranged = any(name in degrees(poly) for name in self.collect)
         if arranged:
-            return self.sign(coefficients(poly, next(n for n in self.collect if n in degrees(poly)))[-1])
+            return self.sign(
+                coefficients(poly, next(n for n in self.collect if n in degrees(poly)))[-1]
+            )
         return -1 if (value_at(poly, self.typical) or poly.leading_coefficient()) < 0 else 1
 
     def sides(self, ratio: Ratio) -> tuple[Poly, Poly]:
@@ -102,7 +106,9 @@ class Terms(Sequence[Node]):
     def __init__(self, poly: Poly) -> None:
         self._poly = poly
         names = poly.context().names()
-        self._names = sorted(((k, Name(n)) for k, n in enumerate(names)), key=lambda p: p[1].name == TIME)
+        self._names = sorted(
+            ((k, Name(n)) for k, n in enumerate(names)), key=lambda p: p[1].name == TIME
+        )
 
     def __len__(self) -> int:
         return len(self._poly)

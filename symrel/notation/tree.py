@@ -88,6 +88,14 @@ class Labelled(Node):
     of: Labelled | None = None
 
 
+@dataclass(slots=True, unsafe_hash=True)
+class Marked(Node):
+    """A term that a page points out: as wrong, or else as put right. Only printers meet it."""
+
+    value: Node
+    wrong: bool
+
+
 ZERO = Number(Fraction(0))
 ONE = Number(Fraction(1))
 INFINITY = Call("oo")
@@ -139,7 +147,7 @@ def children(node: Node) -> Sequence[Node]:
     match node:
         case Product(parts) | Sum(parts) | Call(_, parts):
             return parts
-        case Negative(part) | Labelled(value=part):
+        case Negative(part) | Labelled(value=part) | Marked(part):
             return (part,)
         case Quotient(first, second) | Power(first, second) | RootSum(_, first, second):
             return (first, second)
@@ -166,6 +174,8 @@ def rebuilt(node: Node, change: Callable[[Node], Node]) -> Node:
             return RootSum(variable, change(polynomial), change(body), at=at)
         case Labelled(letter, variable, value, of):
             return Labelled(letter, variable, change(value), of, at=at)
+        case Marked(value, wrong):
+            return Marked(change(value), wrong, at=at)
     return node
 
 
@@ -180,7 +190,11 @@ def assembled(node: Node, parts: Sequence[Node]) -> Node:
             return negate(parts[0])
         case Quotient():
             top, bottom = parts
-            if isinstance(bottom, Quotient) and isinstance(top, Quotient) and top.bottom == bottom.bottom:
+            if (
+                isinstance(bottom, Quotient)
+                and isinstance(top, Quotient)
+                and top.bottom == bottom.bottom
+            ):
                 return divide(top.top, bottom.top)
             return divide(top, bottom)
     remaining = iter(parts)

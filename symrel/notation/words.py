@@ -62,7 +62,11 @@ def spellings(
         starts = len(first) if closed else 1
         if whole not in GREEK and (pieces := _split(whole, starts, known, before_power, functions)):
             return pieces
-    if closed and (run := re.fullmatch(r"(\d*)([A-Za-z].*)", rest)) and "_" not in tail[: run.start(2) + 1]:
+    if (
+        closed
+        and (run := re.fullmatch(r"(\d*)([A-Za-z].*)", rest))
+        and "_" not in tail[: run.start(2) + 1]
+    ):
         return [first + run[1], run[2] + suffix]
     return [whole]
 

@@ -63,7 +63,9 @@ class Precise:
             for i, row in enumerate(generator):
                 for j, entry in row.items():
                     matrix[i, j] = _to_mp(context, entry * time)
-            return list(context.matrix([[_to_mp(context, p) for p in start]]) * context.expm(matrix))
+            return list(
+                context.matrix([[_to_mp(context, p) for p in start]]) * context.expm(matrix)
+            )
 
         return _settled(run)
 
@@ -82,7 +84,9 @@ def _settled(run: Callable[[Any], list[Any]]) -> list[Bounded]:
         except ZeroDivisionError:  # a pivot cancelled entirely
             continue
         rough = previous or [MP.inf] * len(values)
-        found = [Bounded(a, abs(a - b) + abs(a) * MP.eps) for a, b in zip(values, rough, strict=True)]
+        found = [
+            Bounded(a, abs(a - b) + abs(a) * MP.eps) for a, b in zip(values, rough, strict=True)
+        ]
         if all(x.error <= abs(x.value) * MP.mpf(10) ** -DIGITS for x in found):
             break
         previous = values
@@ -130,4 +134,6 @@ def _dense(matrix: Sparse) -> Any:
 def _bounded(values: Any, errors: Any) -> list[Bounded]:
     if not (np.isfinite(values).all() and np.isfinite(errors).all()):
         raise FloatingPointError
-    return [Bounded(MP.mpf(float(v)), MP.mpf(float(e))) for v, e in zip(values, errors, strict=True)]
+    return [
+        Bounded(MP.mpf(float(v)), MP.mpf(float(e))) for v, e in zip(values, errors, strict=True)
+    ]

@@ -10,7 +10,16 @@ from typing import Any
 
 from scipy.sparse import csgraph, lil_array
 
-from symrel.chain.quantities import Flow, LongRun, Mtsf, Slope, Transform, Transient, exact_value, fold
+from symrel.chain.quantities import (
+    Flow,
+    LongRun,
+    Mtsf,
+    Slope,
+    Transform,
+    Transient,
+    exact_value,
+    fold,
+)
 from symrel.chain.spec import Spec
 from symrel.notation.tree import Name, Node, Number
 from symrel.numeric.arithmetic import Doubles, Precise, Sparse, exactly
@@ -31,7 +40,10 @@ class Reference:
         chain = self._spec.chain
         values = {rate: self._number(rate.written) for rate in chain.expressions}
         self._rates = [{j: values[q] for j, q in row.items() if values[q]} for row in chain.rates]
-        self._start = [values[chain.initial[k]] if k in chain.initial else Fraction(0) for k in range(len(chain))]
+        self._start = [
+            values[chain.initial[k]] if k in chain.initial else Fraction(0)
+            for k in range(len(chain))
+        ]
         self._stopped = [{} if k in chain.down else row for k, row in enumerate(self._rates)]
         self._evolved: dict[tuple[Fraction, bool, bool], list[Bounded]] = {}
 
@@ -40,7 +52,11 @@ class Reference:
 
         def leaf(node: Node) -> Bounded | float:
             value = self._leaf(node)
-            return value if isinstance(value, float) else Bounded(value.value, value.error + abs(value.value) * slack)
+            return (
+                value
+                if isinstance(value, float)
+                else Bounded(value.value, value.error + abs(value.value) * slack)
+            )
 
         value: Bounded | float = fold(measure, leaf)
         return value
@@ -65,23 +81,32 @@ class Reference:
             case Transform(Transient(states, _, until_failure, cumulative), variable):
                 s, rates = self._number(variable), self._stopped if until_failure else self._rates
                 times = self._times_in(rates, _reachable(rates, self._start), self._start, s)
-                return _total(times[k] for k in states if k in times) / exactly(s if cumulative else 1)
+                return _total(times[k] for k in states if k in times) / exactly(
+                    s if cumulative else 1
+                )
             case Slope(inner, name):
                 return self._slope(inner, name)
         raise FloatingPointError  # a numerator has no numeric meaning
 
     def _times_in(
-        self, rates: Sparse, states: Sequence[int], start: Sequence[Fraction], discount: Fraction = Fraction(0)
+        self,
+        rates: Sparse,
+        states: Sequence[int],
+        start: Sequence[Fraction],
+        discount: Fraction = Fraction(0),
     ) -> dict[int, Bounded]:
         """The expected time in each of `states` before they are left."""
         if not states:
             return {}
         place = {state: k for k, state in enumerate(states)}
         matrix = [
-            {place[j]: -q for j, q in rates[i].items() if j in place} | {place[i]: sum(rates[i].values(), discount)}
+            {place[j]: -q for j, q in rates[i].items() if j in place}
+            | {place[i]: sum(rates[i].values(), discount)}
             for i in states
         ]
-        return dict(zip(states, self._arithmetic.solve(matrix, [start[k] for k in states]), strict=True))
+        return dict(
+            zip(states, self._arithmetic.solve(matrix, [start[k] for k in states]), strict=True)
+        )
 
     @cached_property
     def _limit(self) -> list[Bounded]:
@@ -132,7 +157,9 @@ class Reference:
 
         def difference(step: Fraction) -> Bounded:
             ends: list[Any] = [
-                Reference(self._spec, {**self._point, name: self._point[name] + h}, self._arithmetic)(measure)
+                Reference(
+                    self._spec, {**self._point, name: self._point[name] + h}, self._arithmetic
+                )(measure)
                 for h in (step, -step)
             ]
             slope: Bounded = (ends[0] + -ends[1]) / exactly(2 * step)

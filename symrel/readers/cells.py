@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import numbers
+import re
+from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -16,6 +18,15 @@ from symrel.notation.parser import parse, parse_name
 from symrel.notation.tree import Node
 
 _FUNCTIONS = frozenset("exp sqrt log ln sin cos min max abs".split())
+# The first choice passes over subscripts, as in q_{1,2}.
+_DECIMAL_COMMA = re.compile(r"_\{[^{}]*\}|(?<![\w.,])(\d+)(?:,|\{,\})(\d+)(?![\d.,])")
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """A cell whose fault is reported along with the model's others."""
+
+    reason: str
 
 
 class CellReader:
@@ -47,6 +58,8 @@ class CellReader:
     def tree(self, cell: Any) -> Node:
         if isinstance(cell, Node):
             return cell
+        if isinstance(cell, Unreadable):
+            raise InputError(cell.reason)
         if isinstance(cell, str):
             return self._text(cell)
         if hasattr(cell, "free_symbols"):
@@ -66,7 +79,7 @@ class CellReader:
     def _text(self, text: str) -> Node:
         if is_blank(text):
             return tree.ZERO
-        node = parse(text, Vocabulary(self.names))
+        node = parse(with_decimal_points(text), Vocabulary(self.names))
         for part in tree.walk(node):
             # Juxtaposition multiplies, so exp(-x) would pass for a parameter exp times −x.
             if isinstance(part, tree.Name) and part.name.lower() in _FUNCTIONS:
@@ -76,6 +89,27 @@ class CellReader:
                         f"Give {part.name}(...) a name of its own, and its value under [values]."
                     )
         return node
+
+
+def with_decimal_points(text: str, commas_are_decimal: bool = False) -> str:
+    """0,5 as 0.5. Unless the file shows what its commas are, 1,234 could be either."""
+
+    def pointed(found: re.Match[str]) -> str:
+        if found[1] is None:
+            return found[0]
+        whole, decimals = found[1], found[2]
+        if (
+            re.fullmatch(r"[1-9]\d{0,2}", whole)
+            and len(decimals) == 3
+            and (decimals == "000" or not commas_are_decimal)
+        ):
+            raise InputError(
+                f"{quoted(found[0])} is ambiguous: its comma may be a decimal comma or separate "
+                f"thousands. Write {whole}.{decimals.rstrip('0') or 0} or {whole}{decimals}."
+            )
+        return f"{whole}.{decimals}"
+
+    return _DECIMAL_COMMA.sub(pointed, text) if "," in text else text
 
 
 def is_blank(text: str) -> bool:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -15,6 +16,8 @@ from symrel.errors import Faults, InputError, LimitError, quoted
 from symrel.notation import tree
 from symrel.notation.printers import plain
 from symrel.readers.cells import CellReader
+
+_TOO_MANY_STATES = f"a model may have {limits.STATES:,} states. Truncate the chain."
 
 
 class Entry(NamedTuple):
@@ -31,6 +34,24 @@ class Draft:
     states: list[str] = field(default_factory=list)
     entries: list[Entry] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    readings: list[str] = field(default_factory=list)
+    # What the same text says beside the rates. The model's own keys come first.
+    initial: dict[str, object] = field(default_factory=dict)
+    values: dict[str, object] = field(default_factory=dict)
+    cells: CellReader = field(default_factory=CellReader)  # if it has read the rates already
+
+    def rename(self, names: Sequence[str]) -> None:
+        """Put `names` first, each in place of the state that it spells."""
+        by_key = {state_key(name): name for name in names}
+        own = {*self.states, *(state for entry in self.entries for state in entry[:2])}
+        new = {
+            state: state if state in names else by_key.get(state_key(state), state) for state in own
+        }
+        self.states = [*names, *(new[state] for state in self.states)]
+        self.entries = [
+            entry._replace(source=new[entry.source], target=new[entry.target])
+            for entry in self.entries
+        ]
 
 
 def state_name(state: object) -> str:
@@ -59,6 +80,12 @@ class ChainBuilder:
             if not alike:
                 alike.append(len(self.states))
                 self.states.append(name)
+                if len(self.states) > limits.STATES:
+                    raise LimitError(_TOO_MANY_STATES)
+            elif self.states[alike[0]].casefold() == name.casefold():
+                self._draft.readings.append(
+                    f"{quoted(name)} is read as the state {quoted(self.states[alike[0]])}."
+                )
             self._numbers[name] = alike[0] if len(alike) == 1 else find_state(name, self.states)
         return self._numbers[name]
 
@@ -84,7 +111,7 @@ class ChainBuilder:
                     places[source, target] = entry.place
                     rates.setdefault(source, {})[target] = rate
         if len(self.states) > limits.STATES:
-            raise LimitError(f"a model may have {limits.STATES:,} states. Truncate the chain.")
+            raise LimitError(_TOO_MANY_STATES)
         return [dict(sorted(rates.get(k, {}).items())) for k in range(len(self.states))]
 
     def _check(self, expression: Expression, kind: str) -> None:
@@ -104,11 +131,15 @@ class ChainBuilder:
     def initial(self, given: object) -> dict[int, Expression]:
         if given is None:
             return {0: ONE}
+        if isinstance(given, str) and "=" in given and given not in self._numbers:
+            given = dict(part.partition("=")[::2] for part in re.split(r",(?=[^,=]*=)", given))
         if not isinstance(given, Mapping):
             return {find_state(state_name(given), self.states): ONE}
         shares = {}
         for state, cell in given.items():
-            share = shares[find_state(state_name(state), self.states)] = self._cells.expression(cell)
+            share = shares[find_state(state_name(state), self.states)] = self._cells.expression(
+                cell
+            )
             self._check(share, "probability")
         total = Expression.total(shares.values())
         if total.value != 1:
@@ -124,7 +155,16 @@ class ChainBuilder:
         for state in given if several else [given]:  # type: ignore[attr-defined]
             with self._faults.at(place):
                 name = state_name(state)
-                found.add(self._numbers[name] if name in self._numbers else find_state(name, self.states))
+                for part in (
+                    [name]
+                    if name in self._numbers or "(" in name
+                    else map(str.strip, name.split(","))
+                ):
+                    found.add(
+                        self._numbers[part]
+                        if part in self._numbers
+                        else find_state(part, self.states)
+                    )
         return frozenset(found)
 
     def chain(self, initial: Mapping[int, Expression], down: frozenset[int]) -> Chain:

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from symrel.algebra.ratio import Ratio, sum_of
 from symrel.chain.expression import MINUS_ONE, Expression
-from symrel.errors import Faults, InputError, quoted
+from symrel.errors import Faults, InputError, LimitError, quoted
 from symrel.notation.printers import plain
 from symrel.notation.shape import Shaper
 from symrel.readers.cells import CellReader
@@ -15,38 +15,77 @@ from symrel.readers.draft import Draft, Entry
 Grid = dict[tuple[int, int], Expression]
 
 
+class LeakError(InputError):
+    """The matrix or the equations do not conserve probability."""
+
+
 def read_matrix(
     states: Sequence[str],
     rows: Sequence[Sequence[object]],
     cells: CellReader,
     place: Callable[[int, int], str],
     whole: str,
+    transposed: bool = False,
 ) -> Draft:
     """Rows are the states that rates lead from, unless the diagonal shows the transpose."""
-    faults = Faults()
-    grid: Grid = {}
     for i, row in enumerate(rows):
         if len(row) != len(states):
             raise InputError(
                 f"{place(i, 0)}: this row has {len(row)} entries, and there are {len(states)} "
                 "states. Make the matrix square."
             )
-        for j, cell in enumerate(row):
-            if not (isinstance(cell, str) and cell in ("", "0")):
-                with faults.at(place(i, j)):
-                    if entry := cells.expression(cell):
-                        grid[i, j] = entry
-    faults.raise_any()
+    given = {(i, j): cell for i, row in enumerate(rows) for j, cell in enumerate(row)}
+    return read_grid(states, given, cells, place, whole, transposed)
+
+
+def read_grid(
+    states: Sequence[str],
+    given: Mapping[tuple[int, int], object],
+    cells: CellReader,
+    place: Callable[[int, int], str],
+    whole: str,
+    transposed: bool = False,
+) -> Draft:
+    grid: Grid = {}
+    unreadable: dict[tuple[int, int], object] = {}
+    for at, cell in given.items():
+        if not (isinstance(cell, str) and cell in ("", "0")):
+            try:
+                if entry := cells.expression(cell):
+                    grid[at] = entry
+            except InputError:  # reported with the model's other faults, when it is read again
+                unreadable[at] = cell
+            except LimitError as error:
+                raise LimitError(f"{place(*at)}: {error}") from None
     draft = Draft(list(states))
     grid = _without_laplace_variable(grid, len(states), draft, whole)
-    transposed = False
     if any(i == j and entry.value.sign() <= 0 for (i, j), entry in grid.items()):
-        transposed = _is_transposed(grid, states, draft, place, whole)
+        if not unreadable:
+            transposed = _is_transposed(grid, states, draft, place, whole)
         grid = {(i, j): entry for (i, j), entry in grid.items() if i != j}
-    for (i, j), entry in grid.items():
+    for (i, j), rate in (grid | unreadable).items():
         source, target = (j, i) if transposed else (i, j)
-        draft.entries.append(Entry(states[source], states[target], entry, place(i, j)))
+        draft.entries.append(Entry(states[source], states[target], rate, place(i, j)))
     return draft
+
+
+def read_columns(states: Sequence[str], grid: Grid, place: Callable[[int, int], str]) -> Draft:
+    """A matrix that is known to be A."""
+    draft, faults = Draft(list(states)), Faults()
+    for k, leak in _leaks(grid, 1).items():
+        faults.add(place(k, k), _leak(grid, states, k, leak, transposed=True))
+    faults.raise_any(LeakError)
+    draft.entries += (
+        Entry(states[j], states[i], rate, place(i, j)) for (i, j), rate in grid.items() if i != j
+    )
+    return draft
+
+
+def _leaks(grid: Grid, axis: int) -> dict[int, Ratio]:
+    lines: dict[int, list[Ratio]] = {}
+    for at, entry in grid.items():
+        lines.setdefault(at[axis], []).append(entry.value)
+    return {k: total for k, line in sorted(lines.items()) if (total := sum_of(line))}
 
 
 def _without_laplace_variable(grid: Grid, size: int, draft: Draft, whole: str) -> Grid:
@@ -59,38 +98,37 @@ def _without_laplace_variable(grid: Grid, size: int, draft: Draft, whole: str) -
         if slopes in ({1}, {-1}):
             sign = MINUS_ONE if slopes == {1} else Expression.number(1)
             form = f"{name}I − A" if slopes == {1} else f"A − {name}I"
-            draft.warnings.append(f"{whole}: read as {form}.")
+            draft.readings.append(f"{whole}: read as {form}.")
             zero = {name: Expression.number(0)}
-            return {at: sign * (e.substituted(zero) if at[0] == at[1] else e) for at, e in grid.items()}
+            return {
+                at: sign * (e.substituted(zero) if at[0] == at[1] else e) for at, e in grid.items()
+            }
     return grid
 
 
 def _is_transposed(
     grid: Grid, states: Sequence[str], draft: Draft, place: Callable[[int, int], str], whole: str
 ) -> bool:
-    leaks = []
-    for axis in (0, 1):
-        lines: dict[int, list[Ratio]] = {}
-        for at, entry in grid.items():
-            lines.setdefault(at[axis], []).append(entry.value)
-        leaks.append({k: total for k, line in sorted(lines.items()) if (total := sum_of(line))})
-    by_rows, by_columns = leaks
+    by_rows, by_columns = leaks = [_leaks(grid, axis) for axis in (0, 1)]
     transposed = len(by_columns) < len(by_rows)
     if by_rows and by_columns:
         faults = Faults()
         for k, leak in leaks[transposed].items():
             faults.add(place(k, k), _leak(grid, states, k, leak, transposed))
-        faults.raise_any()
+        faults.raise_any(LeakError)
     if transposed:
         reading = "its columns sum to zero, so it is read as A, with rates from column to row."
-    elif by_columns or all((j, i) in grid and grid[j, i].value == e.value for (i, j), e in grid.items()):
+    elif by_columns or all(
+        (j, i) in grid and grid[j, i].value == e.value for (i, j), e in grid.items()
+    ):
         reading = "its rows sum to zero, so it is read as Q, with rates from row to column."
     else:
-        reading = (
-            "rows and columns both sum to zero. It is read as Q, with rates from row to column; "
-            "transpose it if it is A."
+        draft.warnings.append(
+            f"{whole}: rows and columns both sum to zero. It is read as Q, with rates from row to "
+            "column; transpose it if it is A."
         )
-    draft.warnings.append(f"{whole}: {reading}")
+        return False
+    draft.readings.append(f"{whole}: {reading}")
     return transposed
 
 

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from symrel.algebra.laplace import TIME
@@ -13,19 +15,21 @@ from symrel.chain.points import require_in_range, typical_point
 from symrel.chain.spec import Range, Spec
 from symrel.errors import Faults, InputError, located, quoted, suggestion
 from symrel.notation.parser import parse_name
+from symrel.readers import declared
 from symrel.readers.cells import CellReader
 from symrel.readers.draft import ChainBuilder, Draft, Entry, state_name
+from symrel.readers.formats.rates import RatesFile, read_rates_file, read_rates_text
+from symrel.readers.keys import Locator
 from symrel.readers.matrix import read_matrix
 from symrel.readers.slips import probable_slips
+from symrel.readers.text import cleaned, read_bytes
 
 FORMAT = 1
-KEYS = (
-    "format title citation notes states initial down up rates values ranges measures report "
-    "symbols meanings"
-).split()
-
-# From the path of a key to its place in a message.
-Locator = Callable[..., str]
+KEYS = [
+    *"format title citation notes states initial down up rates sheet values ranges".split(),
+    *"measures report symbols meanings".split(),
+    *declared.KEYS,
+]
 
 
 def key_path(*keys: object) -> str:
@@ -33,9 +37,16 @@ def key_path(*keys: object) -> str:
 
 
 class ModelReader:
-    def __init__(self, table: Mapping[str, Any], origin: str = "", place: Locator = key_path) -> None:
-        self.table, self.origin, self.place = table, origin, place
-        self.cells = CellReader()
+    def __init__(
+        self,
+        table: Mapping[str, Any],
+        origin: str = "",
+        place: Locator = key_path,
+        folder: Path = Path(),
+    ) -> None:
+        """Files that the model names are looked for in `folder`."""
+        self.table, self.origin, self.place, self.folder = table, origin, place, folder
+        self.cells = rates.cells if isinstance(rates := table.get("rates"), Draft) else CellReader()
         self.faults = Faults()
 
     def read(self) -> Spec:
@@ -49,18 +60,44 @@ class ModelReader:
                 faults.add(self.place(key), f"unknown key {quoted(key)}. {suggestion(key, KEYS)}")
         values = dict(self._entries("values", self.cells.number))
         ranges = dict(self._entries("ranges", self._range))
-        draft = self._draft()
+        try:
+            draft = self._draft()
+        except InputError as error:
+            faults.add("", str(error))
+            faults.raise_any()
+        values = {
+            self.cells.name(name): self.cells.number(cell) for name, cell in draft.values.items()
+        } | values
         chain = self._chain(draft, {n for n, (low, _) in ranges.items() if low is None or low < 0})
-        spec = Spec(chain, origin=self.origin, values=values, ranges=ranges)
+        spec = Spec(
+            chain,
+            origin=self.origin,
+            values=values,
+            ranges=ranges,
+            folder=self.folder,
+            declared=table,
+        )
         for name, value in values.items():
             with faults.at(self.place("values", name)):
                 require_in_range(spec, name, value)
         spec = self._with_words(self._with_measures(spec))
         faults.raise_any()
+        declarations = declared.DeclarationReader(spec, self.place, faults)
+        spec = declarations.read()
+        faults.raise_any()
         with located(self.origin):
             typical_point(spec)
-        slips = (f"{self.origin}: {slip}".removeprefix(": ") for slip in probable_slips(spec, set(draft.states)))
-        return replace(spec, warnings=(*draft.warnings, *slips))
+        slips = (
+            f"{self.origin}: {slip}".removeprefix(": ")
+            for slip in probable_slips(
+                spec, set(draft.states) or {entry.source for entry in draft.entries}
+            )
+        )
+        return replace(
+            spec,
+            warnings=(*draft.warnings, *declarations.warnings, *slips),
+            readings=tuple(draft.readings),
+        )
 
     def section(self, key: str) -> Mapping[Any, Any]:
         section = self.table.get(key, {})
@@ -92,7 +129,9 @@ class ModelReader:
         if not isinstance(given, list | tuple) or len(given) != 2:
             raise InputError("a range has two ends. Write it as [0, 1] or [1, inf].")
         low, high = (
-            None if str(end).lower().lstrip("+-") in ("inf", "infinity", "none") else self.cells.number(end)
+            None
+            if str(end).lower().lstrip("+-") in ("inf", "infinity", "none")
+            else self.cells.number(end)
             for end in given
         )
         if low is not None and high is not None and low >= high:
@@ -104,21 +143,27 @@ class ModelReader:
         states = self.table.get("states", ())
         if isinstance(states, str) or not isinstance(states, Sequence):
             raise InputError(f'{self.place("states")}: list the states: ["up", "down"].')
-        declared = [state_name(state) for state in states]
-        if isinstance(rates, Draft):
-            return rates
+        names = [state_name(state) for state in states]
+        if isinstance(rates, Draft | RatesFile | str | Path):
+            draft = self._printed(rates)
+            draft.rename(names)
+            return draft
         if hasattr(rates, "tolist") or isinstance(rates, list | tuple):
-            return self._matrix(rates, declared)
+            return self._matrix(rates, names)
         if not isinstance(rates, Mapping) or not rates:
-            self.faults.add(
-                self.place("rates"), 'the model has no rates. Add [rates], with from = { to = "rate" }.'
+            raise InputError(
+                f'{self.place("rates")}: the model has no rates. Add [rates], with from = {{ to = "rate" }}.'
             )
-            self.faults.raise_any()
-        draft = Draft([*declared, *map(state_name, rates)])
+        draft = Draft([*names, *map(state_name, rates)])
         for source, row in rates.items():
             if isinstance(row, Mapping):
                 draft.entries += (
-                    Entry(state_name(source), state_name(target), rate, self.place("rates", source, target))
+                    Entry(
+                        state_name(source),
+                        state_name(target),
+                        rate,
+                        self.place("rates", source, target),
+                    )
                     for target, rate in row.items()
                 )
                 continue
@@ -127,13 +172,31 @@ class ModelReader:
                 raise InputError(f'write a row as {source} = {{ to = "rate" }}.')
         return draft
 
+    def _printed(self, rates: Draft | RatesFile | str | Path) -> Draft:
+        """Text of one line, with nothing of a table or matrix in it, is a file's name."""
+        if isinstance(rates, Draft):
+            return rates
+        if isinstance(rates, str) and re.search(r"[\n\t]|\[.*[;,]|\{.*[,&]|=", rates.strip()):
+            return read_rates_text(cleaned(rates), self.place("rates"), self.cells)
+        if not isinstance(rates, RatesFile):
+            path = self.folder / (rates.strip() if isinstance(rates, str) else rates)
+            with located(self.place("rates")):
+                rates = RatesFile(path, read_bytes(path))
+        return read_rates_file(rates, self.cells, " ".join(self.texts("sheet")) or None)
+
     def _matrix(self, matrix: Any, states: list[str]) -> Draft:
         rows = matrix.tolist() if hasattr(matrix, "tolist") else matrix
         states = states or [f"S{k + 1}" for k in range(len(rows))]
-        if not rows or len(set(states)) != len(rows) or not all(isinstance(row, list | tuple) for row in rows):
+        if (
+            not rows
+            or len(set(states)) != len(rows)
+            or not all(isinstance(row, list | tuple) for row in rows)
+        ):
             raise InputError(f"{self.place('rates')}: give a square matrix, and one name a row.")
         whole = self.place("rates")
-        return read_matrix(states, rows, self.cells, lambda i, j: f"{whole}, row {i + 1}, column {j + 1}", whole)
+        return read_matrix(
+            states, rows, self.cells, lambda i, j: f"{whole}, row {i + 1}, column {j + 1}", whole
+        )
 
     def _chain(self, draft: Draft, signed: set[str]) -> Chain:
         builder = ChainBuilder(draft, self.cells, self.faults, signed)
@@ -142,8 +205,12 @@ class ModelReader:
             self.faults.raise_any()
         initial = builder.initial(None)
         with self.faults.at(self.place("initial")):
-            initial = builder.initial(self.table.get("initial"))
-        named = {k: builder.named_states(self.table[k], self.place(k)) for k in ("up", "down") if k in self.table}
+            initial = builder.initial(self.table.get("initial", draft.initial or None))
+        named = {
+            k: builder.named_states(self.table[k], self.place(k))
+            for k in ("up", "down")
+            if k in self.table
+        }
         everywhere = frozenset(range(len(builder.states)))
         down = named.get("down", everywhere - named.get("up", everywhere))
         if "up" in named and named["up"] != everywhere - down:
@@ -152,13 +219,19 @@ class ModelReader:
 
     def _with_measures(self, spec: Spec) -> Spec:
         def read(text: object) -> Any:
-            return parse_measure(text, self.cells.names) if isinstance(text, str) else self.cells.tree(text)
+            return (
+                parse_measure(text, self.cells.names)
+                if isinstance(text, str)
+                else self.cells.tree(text)
+            )
 
         measures = dict(self._entries("measures", read))
         for name in list(measures):
             if name in (*WORDS, TIME, *spec.chain.parameters, *spec.values):
                 kind = "a built-in name" if name in (*USAGE, TIME) else "a parameter"
-                self.faults.add(self.place("measures", name), f"{name} is {kind}. Rename the measure.")
+                self.faults.add(
+                    self.place("measures", name), f"{name} is {kind}. Rename the measure."
+                )
                 del measures[name]
         spec = replace(spec, measures=measures)
         extra: dict[str, None] = {}

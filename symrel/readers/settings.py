@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
+from symrel import limits
+from symrel.chain.declarations import Axis
 from symrel.chain.expression import Expression
 from symrel.chain.points import complete_point, require_in_range
 from symrel.chain.spec import Spec
@@ -17,14 +20,18 @@ from symrel.readers.cells import CellReader
 
 def parameter_named(spec: Spec, key: object, more: Iterable[str] = ()) -> str:
     """The model's spelling of a parameter. `more` are names that the measures at hand add."""
-    known = Names([*more, *(n for n in spec.names() if n not in spec.measures), spec.laplace_variable])
+    known = Names(
+        [*more, *(n for n in spec.names() if n not in spec.measures), spec.laplace_variable]
+    )
     name = parse_name(str(key), known)
     if name not in known:
         raise InputError(f"{quoted(name)} is no parameter. {suggestion(name, known)}")
     return name
 
 
-def read_settings(spec: Spec, given: Mapping[Any, Any], more: Iterable[str] = ()) -> dict[str, Expression]:
+def read_settings(
+    spec: Spec, given: Mapping[Any, Any], more: Iterable[str] = ()
+) -> dict[str, Expression]:
     cells = CellReader(spec.names())
     settings = {}
     for key, cell in given.items():
@@ -38,13 +45,43 @@ def read_settings(spec: Spec, given: Mapping[Any, Any], more: Iterable[str] = ()
     return settings
 
 
-def read_numbers(spec: Spec, given: Mapping[Any, Any], more: Iterable[str] = ()) -> dict[str, Fraction]:
+def read_numbers(
+    spec: Spec, given: Mapping[Any, Any], more: Iterable[str] = ()
+) -> dict[str, Fraction]:
     numbers = {}
     for name, value in read_settings(spec, given, more).items():
         if (number := value.value.constant) is None:
             raise InputError(f"the value of {name} is not a number. Give one such as 0.001 or 1/8.")
         numbers[name] = number
     return numbers
+
+
+def read_axis(spec: Spec, key: str, span: object, more: Iterable[str] = ()) -> Axis:
+    """From low:high, then :points and :log if wanted; or from a list of the same."""
+    parts = [part.strip() for part in span.split(":")] if isinstance(span, str) else span
+    name = parameter_named(spec, key.strip(), more)
+    with located(f"the range of {name}"):
+        if not isinstance(parts, list | tuple) or len(parts := list(parts)) < 2:
+            raise InputError(
+                f"write it as {name}=0:1; add :50 for the number of points, and :log for a logarithmic scale."
+            )
+        options = [part for part in parts[2:] if part not in ("log", "lin")]
+        low, high, *count = map(CellReader().number, [*parts[:2], *options])
+        if len(count) > 1 or (
+            count and not (count[0].denominator == 1 and 2 <= count[0] <= limits.SWEEP_POINTS)
+        ):
+            raise InputError(
+                f"after the two ends comes the number of points, from 2 to {limits.SWEEP_POINTS:,}, as in 0:1:50."
+            )
+        if low >= high:
+            raise InputError("it is empty. Put the lower end first.")
+        if "log" in parts and low <= 0:
+            raise InputError("a logarithmic scale starts above 0. Raise the lower end.")
+        if max(-low, high) > 10**300:
+            raise InputError("it is past what floating point holds. Narrow it.")
+        require_in_range(spec, name, low)
+        require_in_range(spec, name, high)
+    return Axis(name, low, high, int(count[0]) if count else None, "log" in parts)
 
 
 def read_fixed(
@@ -57,8 +94,25 @@ def read_fixed(
         raise InputError(f"{both[0]} is both set and used in a setting. Write its value there.")
     if keep is None:
         return fixed
-    kept = {parameter_named(spec, name, more) for name in ([keep] if isinstance(keep, str) else keep)}
+    kept = {
+        parameter_named(spec, name, more) for name in ([keep] if isinstance(keep, str) else keep)
+    }
     needed = {*spec.chain.parameters, *mentioned, *(n for n in spec.parameters if n in spec.values)}
     point = complete_point(spec, needed - kept - set(fixed), {})
     numbers = {name: Expression.number(value) for name, value in point.items()}
     return numbers | {name: value.substituted(numbers) for name, value in fixed.items()}
+
+
+def shared_spec(specs: Sequence[Spec]) -> Spec:
+    """One that knows the parameters of all, for settings that several models take."""
+    first, *others = specs
+    names = first.names()
+    for other in others:
+        for name in other.parameters:
+            if names.spelling(name) != name:
+                raise InputError(
+                    f"{other.origin}: {name} is spelled {names.spelling(name)} in another model. Spell it one way."
+                )
+    return replace(
+        first, extra_parameters=tuple(name for spec in specs for name in spec.parameters)
+    )

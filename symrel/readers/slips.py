@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from symrel.algebra.laplace import TIME
 from symrel.chain.spec import Spec
 from symrel.errors import listed, nearest, quoted
 from symrel.notation.names import GREEK
@@ -16,14 +15,18 @@ def probable_slips(spec: Spec, declared: set[str]) -> Iterator[str]:
     if lost := sorted(set(range(len(chain))) - set(chain.reachable)):
         names = listed(quoted(chain.states[k]) for k in lost)
         yield f"{names} cannot be reached from the initial state."
-    dead_ends = [k for k in sorted(chain.up) if not chain.rates[k] and chain.states[k] not in declared]
+    dead_ends = [
+        k for k in sorted(chain.up) if not chain.rates[k] and chain.states[k] not in declared
+    ]
     for state in (chain.states[k] for k in dead_ends[:20]):
         if close := nearest(state, declared, cutoff=0.7):
             if re.sub(r"\d", "", close) != re.sub(r"\d", "", state):
                 yield f"{quoted(state)} is an up state that is never left. Is it {quoted(close)}?"
-    for name in (*spec.values, *spec.ranges):
-        if name not in (*spec.parameters, TIME, spec.laplace_variable):
-            yield f"{name} is given a value or range, but no rate or measure uses it."
+    for name in spec.unused_names():
+        close = nearest(name, set(spec.parameters) - set(spec.values), cutoff=0.7)
+        yield f"{name} is given a value or range, but no rate or measure uses it." + (
+            f" Is it {close}?" if close else ""
+        )
     words = sorted({re.sub(r"[\d_].*", "", name) for name in spec.parameters})
     for word in words[:200]:
         others = [other for other in words if other in GREEK and other != word]

@@ -3,10 +3,28 @@
 from __future__ import annotations
 
 import codecs
+import re
+import unicodedata
 from pathlib import Path
 
 from symrel import limits
-from symrel.errors import InputError, LimitError
+from symrel.errors import InputError, LimitError, quoted
+
+_CODE_PAGES = [
+    "cp1252",
+    "cp1253",
+    "cp1251",
+    "cp1250",
+    "cp1254",
+    "cp1255",
+    "cp1256",
+    "cp932",
+    "gbk",
+    "cp949",
+]
+_SPACES = str.maketrans(
+    "\xa0\u2002\u2003\u2007\u2009\u202f\u3000", " " * 7, "\u200b\u200e\u200f\u2060\ufeff\xad"
+)
 
 
 def read_bytes(path: Path) -> bytes:
@@ -26,8 +44,63 @@ def read_bytes(path: Path) -> bytes:
 
 
 def read_text(path: Path, warnings: list[str]) -> str:
-    data = read_bytes(path)
+    return decoded(read_bytes(path), str(path), warnings)
+
+
+def decoded(data: bytes, origin: str, warnings: list[str]) -> str:
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"%PDF", b"\x89PNG", b"\x1f\x8b")):
+        raise InputError(f"{origin}: this is not a text file. Save it as text, CSV or xlsx.")
     try:
-        return data.removeprefix(codecs.BOM_UTF8).decode().replace("\r\n", "\n")
+        text = data.decode(_unicode_encoding(data))
     except UnicodeDecodeError:
-        raise InputError(f"{path}: this is not UTF-8 text. Save it as UTF-8.") from None
+        text = _from_code_page(data, origin, warnings)
+    text = cleaned(text).rstrip("\x1a\0")
+    if "\0" in text:
+        raise InputError(f"{origin}: this is not a text file, or it is damaged. Save it as UTF-8.")
+    return text
+
+
+def cleaned(text: str) -> str:
+    """One kind of line end and of space, and no invisible marks."""
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text if text.isascii() else unicodedata.normalize("NFC", text).translate(_SPACES)
+
+
+def _unicode_encoding(data: bytes) -> str:
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    even, odd = data[:4000:2].count(0), data[1:4000:2].count(0)
+    if max(even, odd) > len(data[:4000]) / 8:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return "utf-8-sig"
+
+
+def _from_code_page(data: bytes, origin: str, warnings: list[str]) -> str:
+    """A file does not say which code page it is in, so the guess is shown."""
+    words = [
+        word for word in re.findall(rb"[A-Za-z\xc0-\xff]+", data[:200_000]) if not word.isascii()
+    ]
+    foreign = [sum(byte > 127 for byte in word) for word in words]
+    encoding = "cp1252"
+    if any(count > 2 and count == len(word) for word, count in zip(words, foreign, strict=True)):
+        from charset_normalizer import from_bytes
+
+        best = from_bytes(data[:200_000], cp_isolation=_CODE_PAGES).best()
+        encoding = best.encoding if best else encoding
+    elif any(
+        len(word) - count < 2 and word not in (b"\xd7", b"\xf7", b"\xe0")
+        for word, count in zip(words, foreign, strict=True)
+    ):
+        encoding = "cp1253"  # letters that stand alone in a rate table are Greek
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        raise InputError(f"{origin}: cannot tell this file's encoding. Save it as UTF-8.") from None
+    if words:
+        example = quoted(words[0].decode(encoding, "replace"))
+        warnings.append(
+            f"{origin}: this is not UTF-8; it is read as {encoding}, which gives {example}. If that is wrong, save it as UTF-8."
+        )
+    return text

@@ -13,13 +13,29 @@ from symrel.errors import InputError, LimitError
 
 _HEADER = re.compile(r"\s*\[(\[?)\s*([^\[\]=]+?)\s*\]\]?\s*(#.*)?")
 _KEY = re.compile(r"""\s*("[^"]*"|'[^']*'|[\w-]+)\s*[.=]""")
+_WORD_PROCESSOR = str.maketrans("“”„‘’", '"""\'\'')
+_FOREIGN_KEY = re.compile(r"(?m)((?:^|[{,])[ \t]*)([\w-]{0,80}[^\x00-\x7f][\w-]{0,80})(?=[ \t]*=)")
+
+
+def _loaded(text: str) -> dict[str, Any]:
+    """Strictly if possible; else with straight quotes, and keys such as λ in quotes."""
+    try:
+        return tomllib.loads(text, parse_float=Decimal)
+    except tomllib.TOMLDecodeError:
+        if text.isascii():
+            raise
+    keyed = _FOREIGN_KEY.sub(r'\1"\2"', text)
+    try:
+        return tomllib.loads(keyed, parse_float=Decimal)
+    except tomllib.TOMLDecodeError:
+        return tomllib.loads(keyed.translate(_WORD_PROCESSOR), parse_float=Decimal)
 
 
 class TomlFile:
     def __init__(self, text: str, origin: str) -> None:
         self.text, self.origin = text, origin
         try:
-            self.table: dict[str, Any] = tomllib.loads(text, parse_float=Decimal)
+            self.table: dict[str, Any] = _loaded(text)
         except RecursionError:
             raise LimitError(
                 f"{origin}: brackets are nested more than {limits.NESTING} deep. Flatten them."
@@ -34,6 +50,8 @@ class TomlFile:
         line = self.text.split("\n")[int(where[1]) - 1]
         if "twice" in message or "overwrite" in message or "Duplicate" in message:
             remedy = "Something is listed twice: keep one."
+        elif re.search(r"=\s*\d+,\d", line):
+            remedy = "A number has a decimal point and no comma: 0.5, 1000."
         elif "\\" in line:
             remedy = r"Put LaTeX in single quotes: '\lambda'."
         else:

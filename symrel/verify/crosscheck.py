@@ -14,7 +14,14 @@ from flint import acb, arb, fmpq
 from symrel.algebra.laplace import TIME
 from symrel.chain.measures import Measure
 from symrel.chain.points import is_admissible, random_point
-from symrel.chain.quantities import Side, Slope, exact_value, free_names, has_exponentials, quantities
+from symrel.chain.quantities import (
+    Side,
+    Slope,
+    exact_value,
+    free_names,
+    has_exponentials,
+    quantities,
+)
 from symrel.derive.engine import ClosedForm, Engine
 from symrel.derive.values import Evaluator
 from symrel.errors import InputError, LimitError, UndefinedError
@@ -50,14 +57,20 @@ class Comparison:
         if isinstance(reference, float):
             error, allowed, size = float(value != reference), 0, 1
         else:
-            error, allowed, size = abs(value - reference.value), reference.error, abs(reference.value)
+            error, allowed, size = (
+                abs(value - reference.value),
+                reference.error,
+                abs(reference.value),
+            )
             if floor and max(size, abs(value)) < floor:
                 return
         wrong = not error <= allowed
         if wrong or allowed <= WIDEST_BOUND * size:
             self.points += 1
             self.failed |= wrong
-            self.worst = max(self.worst, math.inf if MP.isnan(error) else float(error / (size or 1)))
+            self.worst = max(
+                self.worst, math.inf if MP.isnan(error) else float(error / (size or 1))
+            )
 
 
 @dataclass
@@ -93,12 +106,16 @@ class CheckReport:
         return self.holds
 
 
-def cross_check(engine: Engine, measures: Sequence[Measure]) -> CheckReport:
+def check_model(engine: Engine, measures: Sequence[Measure]) -> CheckReport:
     spec = engine.spec
     checks = [MeasureCheck(measure) for measure in measures]
     forms = {k: form for k, check in enumerate(checks) if (form := _form_to_check(engine, check))}
-    exportable = [k for k in forms if not any(isinstance(q, Slope) for q in quantities(measures[k].tree))]
-    functions = dict(zip(exportable, numpy_functions(engine, [measures[k] for k in exportable]), strict=True))
+    exportable = [
+        k for k in forms if not any(isinstance(q, Slope) for q in quantities(measures[k].tree))
+    ]
+    functions = dict(
+        zip(exportable, numpy_functions(engine, [measures[k] for k in exportable]), strict=True)
+    )
     names = {name for measure in measures for name in free_names(measure.tree)} - set(spec.fixed)
     points, at_values = _points(engine, names)
     for point in points:
@@ -119,7 +136,9 @@ def _form_to_check(engine: Engine, check: MeasureCheck) -> ClosedForm | None:
         try:
             form = engine.closed_form(node)
         except (LimitError, UndefinedError) as error:
-            check.reason = "too large" if isinstance(error, LimitError) else "undefined for this chain"
+            check.reason = (
+                "too large" if isinstance(error, LimitError) else "undefined for this chain"
+            )
         else:
             check.form = "compact" if form.compact else "expanded"
             return form
@@ -136,7 +155,9 @@ def _points(engine: Engine, names: set[str]) -> tuple[list[dict[str, Fraction]],
     for k, point in enumerate(points):
         if not (at_values and k == 0 and TIME in spec.values):
             distinct = {rate for _, _, rate in spec.chain.transitions()}
-            rates = sorted(filter(None, (exact_value(rate.written, point) for rate in distinct))) or [1]
+            rates = sorted(
+                filter(None, (exact_value(rate.written, point) for rate in distinct))
+            ) or [1]
             # In turn on the scale of the fastest and of the slowest transition.
             point[TIME] = Fraction(f"{rng.uniform(0.2, 2) / rates[-1 if k % 2 else 0]:.2g}")
     return points, at_values
@@ -174,7 +195,9 @@ def _compare(
     except (FloatingPointError, UndefinedError):
         pass
     if function:
-        exported = function(**{name: float(x) for name, x in point.items() if name in function.names})
+        exported = function(
+            **{name: float(x) for name, x in point.items() if name in function.names}
+        )
         tolerance = TIME_TOLERANCE if has_exponentials(node) else LONG_RUN_TOLERANCE
         allowed = precise(node, tolerance)
         if isinstance(allowed, float) or abs(allowed.value) < 1e290:

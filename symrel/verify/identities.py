@@ -47,7 +47,10 @@ class _Equations:
         spec = self._engine.spec
         if len(spec.chain) > MOST_STATES_LISTED:
             raise LimitError
-        forms = [self._engine.closed_form(m.tree, "expanded") for m in read_all(of_states(spec, *argument), spec)]
+        forms = [
+            self._engine.closed_form(m.tree, "expanded")
+            for m in read_all(of_states(spec, *argument), spec)
+        ]
         return [self.reader(form.node).top for form in forms]
 
     @cached_property
@@ -71,8 +74,13 @@ class _Equations:
 
     def kolmogorov(self) -> list[ExpSum]:
         inflows = self.net_inflow(self.in_time)
-        return [p.derivative(TIME) - inflow for p, inflow in zip(self.in_time, inflows, strict=True)]
+        return [
+            p.derivative(TIME) - inflow for p, inflow in zip(self.in_time, inflows, strict=True)
+        ]
 
     def initial(self) -> list[ExpSum]:
         start: dict[int, Ratio] = {k: p.value for k, p in self._chain.initial.items()}
-        return [p.substituted({TIME: ZERO}) - ExpSum.term(start.get(k, ZERO)) for k, p in enumerate(self.in_time)]
+        return [
+            p.substituted({TIME: ZERO}) - ExpSum.term(start.get(k, ZERO))
+            for k, p in enumerate(self.in_time)
+        ]

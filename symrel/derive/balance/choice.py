@@ -76,7 +76,9 @@ def choose(system: System, links: Links) -> Algorithm:
     if states <= _FEW_STATES:
         return by_minors
     equations = balance_equations(system.rates)
-    parameters = len({name for row in links.values() for rate in row.values() for name in rate.names})
+    parameters = len(
+        {name for row in links.values() for rate in row.values() for name in rate.names}
+    )
     core = core_size(plan_moves(equations))
     if parameters >= states or (core > states / 4 and parameters > 3):
         cost = expansion_cost(ordered(independent(equations)), list(links), _MOST_MINOR_PRODUCTS)
@@ -92,7 +94,9 @@ class PolynomialSolver:
         self._most_terms = most_terms
 
     def weights(self, links: Links) -> PolynomialWeights:
-        ring = common_ring([self._ring, *(q.value.ring for row in links.values() for q in row.values())])
+        ring = common_ring(
+            [self._ring, *(q.value.ring for row in links.values() for q in row.values())]
+        )
         system = System.of(links, ring)
         if (weights := detailed_balance(system)) is not None:
             return PolynomialWeights(system, weights)

@@ -9,7 +9,9 @@ from symrel.algebra.polynomial import Poly, Ring, total
 from symrel.derive.balance.system import Budget, Equation, primitive
 
 
-def eliminate(equations: list[Equation], unknowns: list[int], ring: Ring, budget: Budget) -> dict[int, Poly]:
+def eliminate(
+    equations: list[Equation], unknowns: list[int], ring: Ring, budget: Budget
+) -> dict[int, Poly]:
     rows = {k: dict(equation) for k, equation in enumerate(equations)}
     holders: dict[int, set[int]] = {unknown: set() for unknown in unknowns}
     for k, row in rows.items():
@@ -19,7 +21,13 @@ def eliminate(equations: list[Equation], unknowns: list[int], ring: Ring, budget
     while rows:
         budget.spend(20 * sum(map(len, rows.values())))
         *_, k, unknown = min(
-            (len(entry), not entry.is_constant(), (len(row) - 1) * (len(holders[unknown]) - 1), k, unknown)
+            (
+                len(entry),
+                not entry.is_constant(),
+                (len(row) - 1) * (len(holders[unknown]) - 1),
+                k,
+                unknown,
+            )
             for k, row in rows.items()
             for unknown, entry in row.items()
         )
@@ -42,12 +50,16 @@ def eliminate(equations: list[Equation], unknowns: list[int], ring: Ring, budget
     return weights
 
 
-def _combined(row: Equation, unknown: int, pivot_row: Equation, pivot: Poly, budget: Budget) -> Equation:
+def _combined(
+    row: Equation, unknown: int, pivot_row: Equation, pivot: Poly, budget: Budget
+) -> Equation:
     """The combination of the two rows that lacks `unknown`."""
     entry = row.pop(unknown)
     shared = budget.gcd(pivot, entry)
     pivot, entry = pivot / shared, -entry / shared
-    result = row if pivot.is_one() else {j: budget.product(pivot, value) for j, value in row.items()}
+    result = (
+        row if pivot.is_one() else {j: budget.product(pivot, value) for j, value in row.items()}
+    )
     for j, value in pivot_row.items():
         change = budget.product(entry, value)
         result[j] = result[j] + change if j in result else change

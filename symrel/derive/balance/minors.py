@@ -22,7 +22,9 @@ def ordered(equations: Iterable[Mapping[int, Any]]) -> list[Mapping[int, Any]]:
     return order
 
 
-def expansion_cost(equations: Sequence[Mapping[int, Any]], unknowns: Sequence[int], most: int) -> int:
+def expansion_cost(
+    equations: Sequence[Mapping[int, Any]], unknowns: Sequence[int], most: int
+) -> int:
     """The number of products that `minors` takes, or more than `most`."""
     level, cost = {0}, 0
     for entries, done in _stages(equations, unknowns):

@@ -51,7 +51,9 @@ def _greedy_moves(equations: list[Equation], count: int) -> list[Move]:
         if k not in open_in or queued != len(open_in[k]):
             continue
         equation, left = equations[k], sorted(open_in.pop(k))
-        singles = [(equation[u].total_degree(), len(holders[u]), u) for u in left if len(equation[u]) == 1]
+        singles = [
+            (equation[u].total_degree(), len(holders[u]), u) for u in left if len(equation[u]) == 1
+        ]
         pivot = min(singles)[-1] if singles else None
         moves.append(Move(equation, [unknown for unknown in left if unknown != pivot], pivot))
         for unknown in left:
@@ -132,7 +134,9 @@ def _seed_weights(
     return primitive(weights, budget) if core and len(free) < len(seeds) else weights
 
 
-def _solve_for_seed(seed: int, constraint: Equation, known: dict[int, _Scaled], budget: Budget) -> None:
+def _solve_for_seed(
+    seed: int, constraint: Equation, known: dict[int, _Scaled], budget: Budget
+) -> None:
     """Remove a seed from every vector; all are scaled by its coefficient."""
     scale = -constraint.pop(seed)
     for unknown, (vector, below) in known.items():
@@ -144,7 +148,9 @@ def _solve_for_seed(seed: int, constraint: Equation, known: dict[int, _Scaled], 
         known[unknown] = _totals(parts), below
 
 
-def _solved(equation: Equation, unknown: int, known: Mapping[int, _Scaled], budget: Budget) -> _Scaled:
+def _solved(
+    equation: Equation, unknown: int, known: Mapping[int, _Scaled], budget: Budget
+) -> _Scaled:
     others = {j: -entry for j, entry in equation.items() if j != unknown}
     vector, below = _combination(others, known, budget)
     shared = below = below * equation[unknown]

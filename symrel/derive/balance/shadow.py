@@ -50,10 +50,18 @@ class Shadow:
         rates = {}
         for i, row in links.items():
             # The model's own polynomials have few variables, and so are quicker to walk.
-            polys = {j: q.value.num for j, q in row.items()} if system.scales[i].is_one() else system.rates[i]
+            polys = (
+                {j: q.value.num for j, q in row.items()}
+                if system.scales[i].is_one()
+                else system.rates[i]
+            )
             rates[i] = {j: (on_line(poly), int(poly.total_degree())) for j, poly in polys.items()}
-        equations = balance_equations({i: {j: q for j, (q, _) in row.items()} for i, row in rates.items()})
-        self._weights = minors(ordered(independent(equations)), list(links), nmod_poly([1], _PRIME), operator.mul)
+        equations = balance_equations(
+            {i: {j: q for j, (q, _) in row.items()} for i, row in rates.items()}
+        )
+        self._weights = minors(
+            ordered(independent(equations)), list(links), nmod_poly([1], _PRIME), operator.mul
+        )
         # A weight takes one rate from every row but its own.
         highest = {i: max(degree for _, degree in row.values()) for i, row in rates.items()}
         self._degrees = {i: sum(highest.values()) - own for i, own in highest.items()}
@@ -62,7 +70,10 @@ class Shadow:
         """For the two sums of factor·weight, the second of which is `denominator`."""
         above, below = (
             sum(
-                (on_line(factor) * sum(self._weights.get(k, 0) for k in states) for factor, states in groups),
+                (
+                    on_line(factor) * sum(self._weights.get(k, 0) for k in states)
+                    for factor, states in groups
+                ),
                 nmod_poly([], _PRIME),
             )
             for groups in (top, bottom)

@@ -90,5 +90,7 @@ def _monomials(rows: list[list[tuple[Poly, dict[str, int]]]]) -> int:
     low, high = sum(least) - max(least), sum(most) - min(most)
     by_degree = fmpz_poly([1])
     for degree, count in Counter(highest.values()).items():
-        by_degree = by_degree.mul_low(fmpz_poly([1] * (degree + 1)).pow_trunc(count, high + 1), high + 1)
+        by_degree = by_degree.mul_low(
+            fmpz_poly([1] * (degree + 1)).pow_trunc(count, high + 1), high + 1
+        )
     return max(1, int(sum(by_degree.coeffs()[low : high + 1])))

@@ -15,7 +15,9 @@ _SHADOW_FROM = 1_000  # terms; below this the gcd is the cheaper
 
 
 class PolynomialWeights:
-    def __init__(self, system: System, weights: dict[int, Poly], shadow: Callable[[], Shadow] | None = None) -> None:
+    def __init__(
+        self, system: System, weights: dict[int, Poly], shadow: Callable[[], Shadow] | None = None
+    ) -> None:
         self._system, self._weights, self._make_shadow = system, weights, shadow
         self._sums: dict[frozenset[int], Poly] = {}
 
@@ -29,7 +31,11 @@ class PolynomialWeights:
         ring = common_ring([self._system.ring, *(reward.value.ring for reward in top.values())])
         (above, divisor), (below, _) = self._groups(top, ring), self._groups(bottom, ring)
         num, den = (self._combined(groups, ring) for groups in (above, below))
-        if len(den) > _SHADOW_FROM and self._shadow and self._shadow.proves_coprime(above, below, den):
+        if (
+            len(den) > _SHADOW_FROM
+            and self._shadow
+            and self._shadow.proves_coprime(above, below, den)
+        ):
             shared = _shared_integer(num, den)
             ratio = Ratio(num, den) if shared == 1 else Ratio(num / shared, den / shared)
         else:
@@ -48,12 +54,16 @@ class PolynomialWeights:
 
     def _combined(self, groups: Groups, ring: Ring) -> Poly:
         sums = [(factor, lift(self._sum(states), ring)) for factor, states in groups]
-        return total([value if factor.is_one() else product(factor, value) for factor, value in sums])
+        return total(
+            [value if factor.is_one() else product(factor, value) for factor, value in sums]
+        )
 
     def _sum(self, states: frozenset[int]) -> Poly:
         """The denominator is mostly the numerator and a few more weights."""
         if states not in self._sums:
-            known = max((part for part in self._sums if part < states), key=len, default=frozenset())
+            known = max(
+                (part for part in self._sums if part < states), key=len, default=frozenset()
+            )
             rest = [self._weights[k] for k in sorted(states - known)]
             self._sums[states] = self._sums[known] + total(rest) if known else total(rest)
         return self._sums[states]

@@ -1,0 +1,211 @@
+"""A Program as one function file for MATLAB and Octave."""
+
+from __future__ import annotations
+
+import re
+import textwrap
+from collections.abc import Iterable, Sequence
+from importlib import resources
+
+from symrel.algebra.laplace import TIME
+from symrel.derive.linear import Horizon
+from symrel.errors import InputError
+from symrel.export.program import Entry, Function, Program, Steps, distinct_names
+from symrel.files import SIGNATURE
+from symrel.notation import tree
+from symrel.notation.escape import one_line
+from symrel.notation.printers import Printer
+from symrel.notation.tree import Node, Number
+
+_KEYWORDS = set(
+    "break case catch classdef continue do else elseif end endfor endfunction endif endswitch endwhile for "
+    "function global if otherwise parfor persistent return spmd switch try until unwind_protect while".split()
+)
+
+
+class _MatlabPrinter(Printer):
+    times = " .* "
+    over = " ./ "
+    to_the = " .^ "
+
+    def __call__(self, node: Node) -> str:
+        return (
+            f"{node.table}(:, {node.state})" if isinstance(node, Entry) else super().__call__(node)
+        )
+
+    def number(self, node: Number) -> str:
+        return repr(float(node.value)) if node.text else super().number(node)
+
+    def call(self, function: str, arguments: Sequence[Node]) -> str:
+        return "Inf"  # the only call that a program holds
+
+
+class MatlabFile:
+    def __init__(self, program: Program, stem: str) -> None:
+        runtime = resources.files(__package__).joinpath("runtime.m").read_text(encoding="utf-8")
+        own = {
+            *re.findall(r"(?m)^function .*= (\w+)\(", runtime),
+            "chain",
+            "long_run",
+            "mean_time",
+            "defaults",
+        }
+        if not re.fullmatch(r"[A-Za-z]\w{0,62}", stem, re.A) or stem in _KEYWORDS | own:
+            raise InputError(
+                "MATLAB cannot call a file of this name. Use letters, digits and _, as in two_units.m."
+            )
+        self._program, self._stem, self._runtime = program, stem, runtime
+        names = [*program.parameters, TIME, program.spec.laplace_variable]
+        self._fields = dict(
+            zip(
+                names,
+                distinct_names([name.lstrip("_")[:55] for name in names], _KEYWORDS),
+                strict=True,
+            )
+        )
+        self._code = _MatlabPrinter(
+            lambda name: f"p.{self._fields[name]}" if name in self._fields else name
+        )
+        wanted = [f.name if f.name[:1].isalpha() else f"measure{f.name}" for f in program.functions]
+        self._names = distinct_names(wanted, _KEYWORDS)
+
+    def source(self) -> str:
+        program = self._program
+        parts = [self._main(), self._defaults()]
+        parts += (
+            self._function(name, function)
+            for name, function in zip(self._names, program.functions, strict=True)
+        )
+        parts.append(self._chain())
+        if program.uses(Horizon()):
+            parts.append(
+                self._solved(
+                    "long_run", program.long_run_steps(), "abs(sum(y, 2) - 1) < 1e-6", "limit_of"
+                )
+            )
+        if program.uses(None):
+            parts.append(
+                self._solved("mean_time", program.mtsf_steps(), "y < Inf", "time_to_failure")
+            )
+        return "\n\n".join([*parts, self._runtime])
+
+    def _main(self) -> str:
+        program, spec = self._program, self._program.spec
+        example = (
+            f"'{self._fields[program.parameters[0]]}', [0.1 0.2]" if program.parameters else ""
+        )
+        first = ", ".join(filter(None, [*("10" for _ in program.functions[0].leading), example]))
+        lines = [
+            f"function m = {self._stem}()",
+            *_comment(spec.title),
+            *_comment(spec.citation),
+            "%",
+        ]
+        lines += _comment(
+            f"{SIGNATURE}. Returns a struct of functions. Each takes t first if it needs one, then parameters as name, value pairs or as a struct. Arrays broadcast."
+        )
+        lines += [
+            "%",
+            f"%   m = {self._stem}();",
+            f"%   m.{self._names[0]}({first})",
+            "%",
+            "% The states are numbered:",
+        ]
+        lines += (
+            _comment(f"{k}: {spec.chain.states[block[0]]}")[0]
+            for k, block in enumerate(program.partition, 1)
+        )
+        for name, function in zip(self._names, program.functions, strict=True):
+            leading, needed = (
+                _cell(self._fields[n] for n in names)
+                for names in (function.leading, sorted(function.used))
+            )
+            lines.append(
+                _statement(
+                    f"m.{name} = @(varargin) evaluate(@get_{name}, defaults(), {leading}, {needed}, varargin)"
+                )
+            )
+        return "\n".join([*lines, "end"])
+
+    def _defaults(self) -> str:
+        values = self._program.spec.values
+        lines = (
+            f"p.{field} = {repr(float(values[name])) if name in values else '[]'};"
+            for name, field in self._fields.items()
+        )
+        return "\n".join(["function p = defaults()", *lines, "end"])
+
+    def _function(self, name: str, function: Function) -> str:
+        lines = [f"function y = get_{name}(p, blank)", *_comment(function.description)]
+        for local, horizon in function.tables.items():
+            if horizon is None or horizon == Horizon():
+                lines.append(
+                    f"{local} = {'mean_time' if horizon is None else 'long_run'}(p, blank);"
+                )
+                continue
+            solver, when = (
+                ("at_time", horizon.time) if horizon.s is None else ("transform", horizon.s)
+            )
+            assert when is not None
+            chain = "until_failure(chain(p, blank))" if horizon.until_failure else "chain(p, blank)"
+            lines.append(
+                f"{local} = {solver}({chain}, blank + ({self._code(when.written)}), {str(horizon.cumulative).lower()});"
+            )
+        return "\n".join([*lines, _statement(f"y = {self._code(function.result)}"), "end"])
+
+    def _columns(self, nodes: Iterable[Node]) -> str:
+        return "[" + ", ".join(f"blank + ({self._code(node)})" for node in nodes) + "]"
+
+    def _chain(self) -> str:
+        chain = self._program.chain
+        links = list(chain.transitions())
+        fields = {
+            "size": str(len(chain)),
+            "from": str([i + 1 for i, _, _ in links]),
+            "to": str([j + 1 for _, j, _ in links]),
+            "rates": self._columns(rate.written for _, _, rate in links)
+            if links
+            else "zeros(numel(blank), 0)",
+            "starts": str([k + 1 for k in chain.initial]),
+            "initial": self._columns(
+                chain.initial[k].written if k in chain.initial else tree.ZERO
+                for k in range(len(chain))
+            ),
+            "down": str([k + 1 for k in sorted(chain.down)]),
+        }
+        lines = (_statement(f"c.{field} = {value}") for field, value in fields.items())
+        return "\n".join(
+            [
+                "function c = chain(p, blank)",
+                "% A row for each point, and a column for each transition.",
+                *lines,
+                "end",
+            ]
+        )
+
+    def _solved(self, name: str, steps: Steps, sound: str, fallback: str) -> str:
+        lines = [
+            f"function y = {name}(p, blank)",
+            "% One state after another is removed. Nothing is subtracted.",
+        ]
+        lines += (_statement(f"{step} = {self._code(node)}") for step, node in steps.steps)
+        lines += [
+            _statement(f"y = {self._columns(steps.results)}"),
+            f"y = mended(y, {sound}, chain(p, blank), @{fallback});",
+        ]
+        return "\n".join([*lines, "end"])
+
+
+def _comment(text: str) -> list[str]:
+    ascii_only = one_line(text).encode("ascii", "backslashreplace").decode()
+    return [f"% {line}" for line in textwrap.wrap(ascii_only, 94)]
+
+
+def _cell(names: Iterable[str]) -> str:
+    return "{" + ", ".join(f"'{name}'" for name in names) + "}"
+
+
+def _statement(text: str) -> str:
+    return " ...\n    ".join(
+        textwrap.wrap(text + ";", 90, break_long_words=False, break_on_hyphens=False)
+    )

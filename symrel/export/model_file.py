@@ -1,0 +1,96 @@
+"""A model as a tidy TOML file."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from decimal import Decimal
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+import tomlkit
+
+from symrel.chain.spec import Spec
+from symrel.errors import InputError
+from symrel.files import SIGNATURE
+from symrel.notation.names import Names
+from symrel.notation.parser import parse_name
+from symrel.notation.printers import plain
+from symrel.notation.sentence import exact
+
+# Keys that are written as they were given.
+_CARRIED = "rounded report symbols meanings cases claims figures approximations maintenance outages".split()
+
+
+def toml_source(spec: Spec, folder: Path) -> str:
+    """`folder` is where the file will stand; the files that it names stay where they are."""
+    chain, states = spec.chain, spec.chain.states
+    initial = {states[k]: plain(share.written) for k, share in chain.initial.items()}
+    # A value keeps the digits it was given with, which tell its rounding.
+    given = {
+        parse_name(str(key), Names(spec.values)): cell
+        for key, cell in spec.declared.get("values", {}).items()
+    }
+    table: dict[str, Any] = {
+        "title": spec.title,
+        "citation": spec.citation,
+        "notes": list(spec.notes),
+        "initial": _inline(initial) if len(initial) > 1 else next(iter(initial)),
+        "down": [states[k] for k in sorted(chain.down)],
+        "rates": {
+            states[i]: _inline({states[j]: plain(rate.written) for j, rate in row.items()})
+            for i, row in enumerate(chain.rates)
+        },
+        "values": {
+            name: _item(given[name] if isinstance(given.get(name), str | Decimal) else value)
+            for name, value in spec.values.items()
+        },
+        "ranges": {
+            name: [
+                -float("inf") if low is None else _item(low),
+                float("inf") if high is None else _item(high),
+            ]
+            for name, (low, high) in spec.ranges.items()
+        },
+        "measures": {name: plain(written) for name, written in spec.measures.items()},
+        **{key: _item(spec.declared[key]) for key in _CARRIED if key in spec.declared},
+    }
+
+    def moved(name: str) -> str:
+        return Path(os.path.relpath(spec.folder / name, folder)).as_posix()
+
+    for entry, key in [
+        *((claim, "file") for claim in table.get("claims", [])),
+        (table.get("outages", {}), "log"),
+    ]:
+        if key in entry:
+            entry[key] = (
+                moved(entry[key]) if isinstance(entry[key], str) else list(map(moved, entry[key]))
+            )
+    return f"# {SIGNATURE}.\n" + tomlkit.dumps(
+        {key: value for key, value in table.items() if value}
+    )
+
+
+def _inline(entries: Mapping[str, str]) -> Any:
+    table = tomlkit.inline_table()
+    table.update(entries)
+    return table
+
+
+def _item(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {str(key): _item(entry) for key, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(_item, value))
+    if isinstance(value, Fraction):
+        text = plain(exact(value))
+        return text if "/" in text else tomlkit.value(text)
+    if isinstance(value, Decimal):
+        return tomlkit.value(str(value).lower()) if value.is_finite() else float(value)
+    if callable(value):
+        raise InputError(
+            "a claim that is a Python function cannot be saved. Put it in a file, and name that."
+        )
+    return value if isinstance(value, str | int | float) else str(value)

@@ -1,0 +1,23 @@
+"""What the digits of a printed number allow the true one to be."""
+
+from __future__ import annotations
+
+from decimal import Decimal
+from fractions import Fraction
+
+from symrel.notation.tree import Number
+
+
+def half_unit(number: Number) -> Fraction:
+    """Half a unit in the last digit that was written."""
+    return Fraction(10) ** int(Decimal(number.text or "0").as_tuple().exponent) / 2
+
+
+def significant_digits(number: Number) -> int:
+    return len(Decimal(number.text or number.value.numerator).as_tuple().digits)
+
+
+def allowed(number: Number) -> tuple[Fraction, Fraction]:
+    """From the least number that rounds to this, up to the first that is not cut to it."""
+    half = half_unit(number)
+    return number.value - half, number.value + 2 * half

@@ -1,0 +1,1 @@
+"""Rates as people have them: tables, matrices and equations, each into a draft of a chain."""

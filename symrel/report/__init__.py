@@ -1,0 +1,1 @@
+"""A derivation as a document: built once, then written as LaTeX, HTML or terminal text."""

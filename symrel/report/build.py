@@ -1,0 +1,96 @@
+"""Everything for each model in a folder, and the pages that tie them together."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from symrel.chain import catalogue
+from symrel.derive.engine import Engine
+from symrel.errors import InputError
+from symrel.export.program import Program, distinct_names
+from symrel.export.python_module import PythonModule
+from symrel.files import write_own
+from symrel.report import document as doc
+from symrel.report.appendix import Derivation
+from symrel.report.html import html_page
+from symrel.report.latex import latex_document
+from symrel.report.pdf import compiled
+from symrel.report.saving import figure_files
+from symrel.report.sections import audit
+
+
+def find_models(folder: Path) -> dict[str, Path]:
+    """By name: the file's, or its folder's if it is called model.toml."""
+    if not folder.is_dir():
+        raise InputError(f"{folder}: this is not a folder. Name one that holds model files.")
+    paths = [
+        path
+        for path in sorted(folder.rglob("*.toml"))
+        if path.name != "pyproject.toml"
+        and not any(part.startswith(".") for part in path.relative_to(folder).parts)
+    ]
+    if not paths:
+        raise InputError(
+            f"{folder}: there is no .toml model here. Write one with symrel example or symrel convert."
+        )
+    names = [path.resolve().parent.name if path.stem == "model" else path.stem for path in paths]
+    return dict(
+        zip(
+            distinct_names(names, {"index.html", "audit.html", "audit.tex", "audit.pdf"}),
+            paths,
+            strict=True,
+        )
+    )
+
+
+def _files(derivation: Derivation, pdf: bool) -> Iterator[tuple[str, str | bytes]]:
+    spec, document = derivation.spec, derivation.document
+    source, figures = latex_document(document, "appendix"), figure_files(document, "appendix")
+    yield "appendix.tex", source
+    yield "fragment.tex", latex_document(document, "appendix", fragment=True)
+    yield from figures.items()
+    yield "report.html", html_page(document)
+    yield "functions.py", PythonModule(Program(Engine(spec), catalogue.exportable(spec))).source()
+    if pdf:
+        yield "appendix.pdf", compiled(source, figures)
+
+
+def build_model(derivation: Derivation, folder: Path, pdf: bool) -> None:
+    for name, content in list(_files(derivation, pdf)):
+        write_own(folder / name, content)
+
+
+def build_index(derivations: Sequence[tuple[str, Derivation]], folder: Path, pdf: bool) -> None:
+    """The index is the same with and without TeX, so it links no PDF."""
+    rows: list[list[doc.Line]] = []
+    for name, derivation in derivations:
+        files = [
+            doc.Link(text, f"{name}/{file}")
+            for text, file in (
+                ("LaTeX", "appendix.tex"),
+                ("fragment", "fragment.tex"),
+                ("Python", "functions.py"),
+            )
+        ]
+        outcome = doc.Strong("passed", "good") if derivation.holds else doc.Strong("FAILED", "bad")
+        claims = audit.tally(derivation.findings) if derivation.findings else ""
+        rows.append(
+            [
+                doc.Link(derivation.spec.title, f"{name}/report.html"),
+                doc.joined(files),
+                outcome,
+                claims,
+            ]
+        )
+    blocks: list[doc.Block] = [
+        doc.Table(["Report", "Files", "Cross-checks", "Audit"], rows, "pllp")
+    ]
+    if audits := [(d.spec, d.findings) for _, d in derivations if d.findings]:
+        summary = audit.summary(audits)
+        write_own(folder / "audit.html", html_page(summary))
+        write_own(folder / "audit.tex", source := latex_document(summary, "audit"))
+        if pdf:
+            write_own(folder / "audit.pdf", compiled(source, {}))
+        blocks.append(doc.Paragraph([doc.Link("The audit on one page", "audit.html"), "."]))
+    write_own(folder / "index.html", html_page(doc.Document("Derivations", blocks)))

@@ -1,0 +1,84 @@
+"""The state diagram, laid out by Graphviz.
+
+Graphviz is given the size of each label and no text, so the layout does not depend on the
+machine's fonts.
+"""
+
+from __future__ import annotations
+
+import re
+
+import pygraphviz
+
+from symrel.chain.chain import Chain
+from symrel.chain.measures import state_key
+from symrel.notation.abbreviate import width
+from symrel.notation.tree import Name, Node
+from symrel.report import document as doc
+
+_LETTER = 5.0  # points
+_LONGEST_NAME = 24
+
+
+def state_label(state: str) -> doc.Piece:
+    """S1 as mathematics, any other name as text."""
+    numbered = re.fullmatch(r"[a-z]([0-9]+)", state_key(state))
+    letter = state.lstrip("$ ")[:1]
+    return Name(f"{letter}_{numbered[1]}") if numbered and letter.isascii() else state
+
+
+def laid_out(chain: Chain, labels: dict[tuple[int, int], Node], caption: doc.Line) -> doc.Diagram:
+    """Left to right, unless that is too wide for a page and top to bottom is not."""
+    across = _layout(chain, labels, caption, "LR")
+    if across.size[0] <= 560:
+        return across
+    return min(
+        across,
+        _layout(chain, labels, caption, "TB"),
+        key=lambda d: max(d.size[0] / 450, d.size[1] / 560),
+    )
+
+
+def _layout(
+    chain: Chain, labels: dict[tuple[int, int], Node], caption: doc.Line, direction: str
+) -> doc.Diagram:
+    graph = pygraphviz.AGraph(
+        directed=True, strict=False, rankdir=direction, nodesep=0.2, ranksep=0.4
+    )
+    names = [
+        state_label(s if len(s) <= _LONGEST_NAME else s[: _LONGEST_NAME - 1] + "…")
+        for s in chain.states
+    ]
+    sizes = [
+        (max(30.0, 14 + 1.15 * _LETTER * (len(n) if isinstance(n, str) else 2)), 30.0)
+        for n in names
+    ]
+    for k, (wide, high) in enumerate(sizes):
+        graph.add_node(
+            k, label="", fixedsize="true", width=f"{wide / 72:.3f}", height=f"{high / 72:.3f}"
+        )
+    for (i, j), label in labels.items():
+        box = f'<TABLE FIXEDSIZE="TRUE" WIDTH="{round(width(label) * _LETTER) + 12}" HEIGHT="14" BORDER="0">'
+        graph.add_edge(i, j, label=f"<{box}<TR><TD></TD></TR></TABLE>>", arrowsize=0.6)
+    graph.layout("dot")
+    vertices = [
+        doc.Vertex(
+            name,
+            _point(graph.get_node(k).attr["pos"]),
+            sizes[k],
+            k in chain.down,
+            k in chain.initial,
+        )
+        for k, name in enumerate(names)
+    ]
+    arrows = []
+    for (i, j), label in labels.items():
+        edge = graph.get_edge(i, j).attr
+        tip, *curve = map(_point, edge["pos"].replace("\\\n", "").split())
+        arrows.append(doc.Arrow(label, _point(edge["lp"]), curve, tip))
+    return doc.Diagram(_point(graph.graph_attr["bb"]), vertices, arrows, caption)
+
+
+def _point(text: str) -> doc.Point:
+    *_, x, y = text.split(",")
+    return round(float(x), 1), round(float(y), 1)

@@ -1,0 +1,161 @@
+"""The blocks of a document. A `str` in them is always plain text, which each writer escapes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
+
+from symrel.notation.printers import latex
+from symrel.notation.tree import Node
+
+Tone: TypeAlias = Literal["good", "bad", "open", "plain"]
+
+
+@dataclass(frozen=True)
+class Tex:
+    """Mathematics that symrel typeset itself, with its plain-text form."""
+
+    latex: str
+    text: str
+
+
+@dataclass(frozen=True)
+class Strong:
+    text: str
+    tone: Tone = "plain"
+
+
+@dataclass(frozen=True)
+class Link:
+    text: str
+    path: str
+
+
+Piece: TypeAlias = str | Node | Tex | Strong | Link
+Line: TypeAlias = Piece | Sequence["Line"]
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: Line
+    level: int = 1
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: Line
+
+
+@dataclass(frozen=True)
+class Items:
+    items: Sequence[Line]
+
+
+@dataclass(frozen=True)
+class Equation:
+    left: Node | Tex
+    right: Node | Tex
+    relation: Literal["=", "≈"] = "="
+    numbered: bool = True
+    whole: Node | None = None  # `right` without abbreviations, for copying as code
+
+
+@dataclass(frozen=True)
+class Matrix:
+    left: Tex
+    rows: Sequence[Sequence[Node]]
+
+
+@dataclass(frozen=True)
+class Table:
+    header: Sequence[Line]
+    rows: Sequence[Sequence[Line]]
+    align: str  # a letter a column: l, c, r, or p for running text
+    caption: Line = ""
+
+
+@dataclass(frozen=True)
+class Code:
+    text: str
+
+
+Point: TypeAlias = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Vertex:
+    label: Piece
+    centre: Point
+    size: Point
+    down: bool
+    initial: bool
+
+
+@dataclass(frozen=True)
+class Arrow:
+    label: Node
+    label_centre: Point
+    curve: Sequence[Point]  # a start, then three points for each cubic piece
+    tip: Point
+
+
+@dataclass(frozen=True)
+class Diagram:
+    """In points, from the lower left corner."""
+
+    size: Point
+    vertices: Sequence[Vertex]
+    arrows: Sequence[Arrow]
+    caption: Line
+
+
+@dataclass(frozen=True)
+class Curve:
+    label: Line
+    x: Sequence[float]
+    y: Sequence[float]
+    style: Literal["line", "dots", "steps"] = "line"
+
+
+@dataclass(frozen=True)
+class Panel:
+    x_label: Line
+    y_label: Line
+    curves: Sequence[Curve] = ()
+    log_x: bool = False
+    log_y: bool = False
+    title: Line = ""
+    from_zero: bool = False
+    marks: Sequence[Point] = ()
+    bars: Sequence[tuple[Line, float]] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Figure:
+    panels: Sequence[Panel]
+    caption: Line
+    columns: int | None = None
+
+
+Block: TypeAlias = Heading | Paragraph | Items | Equation | Matrix | Table | Code | Diagram | Figure
+
+
+@dataclass
+class Document:
+    title: str
+    blocks: list[Block] = field(default_factory=list)
+
+
+def pieces(line: Line) -> list[Piece]:
+    if isinstance(line, str | Node | Tex | Strong | Link):
+        return [line]
+    return [piece for part in line for piece in pieces(part)]
+
+
+def joined(lines: Iterable[Line], between: str = ", ") -> list[Line]:
+    return [part for line in lines for part in (between, line)][1:]
+
+
+def as_latex(mathematics: Node | Tex) -> str:
+    return mathematics.latex if isinstance(mathematics, Tex) else latex(mathematics)

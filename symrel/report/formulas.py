@@ -1,0 +1,51 @@
+"""Closed forms as equations, with their long parts named and defined below them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from symrel.algebra.polynomial import degrees
+from symrel.algebra.ratio import Ratio
+from symrel.derive.engine import ClosedForm
+from symrel.notation import tree
+from symrel.notation.abbreviate import Abbreviations, Definition, width
+from symrel.notation.shape import Shaper
+from symrel.notation.tree import Labelled, Name, Node
+from symrel.report import document as doc
+
+_WIDEST_IN_PLACE = 24
+
+
+def defined(definitions: Iterable[Definition]) -> list[doc.Block]:
+    return [doc.Equation(left, right) for left, right in definitions]
+
+
+def equations(left: Node, form: ClosedForm, names: Abbreviations) -> list[doc.Block]:
+    """The formula, then its steps and the parts that it names."""
+    blocks: list[doc.Block] = [
+        doc.Equation(left, names.fraction(form.node), whole=None if form.steps else form.node)
+    ]
+    blocks += (doc.Equation(Name(name), names(step)) for name, step in form.steps)
+    return blocks + defined(names.take_definitions())
+
+
+def polynomial_in(variable: str, letter: str, value: Ratio, shaper: Shaper) -> Node:
+    """A polynomial in the Laplace variable, with long factors as p(s)."""
+    if len(value.num) < 2:
+        return shaper.ratio(value)
+    monomial, factors = shaper.factors(value.num)
+    parts = [shaper.expanded(monomial)]
+    for factor, count in factors:
+        node, degree = shaper.arranged(factor), degrees(factor).get(variable, 0)
+        named = degree > 2 or (degree and width(node) > _WIDEST_IN_PLACE)
+        parts.append(tree.raised(Labelled(letter, variable, node) if named else node, count))
+    return tree.divide(tree.multiply(parts), shaper.factored(value.den))
+
+
+def transform(variable: str, value: Ratio, shaper: Shaper) -> Node:
+    """q(s)/p(s), under the names that the inverse transform uses."""
+    num, den = shaper.sides(value)
+    top = shaper.factored(num)
+    if len(num) > 1 and variable in degrees(num) and width(top) > _WIDEST_IN_PLACE:
+        top = Labelled("q", variable, top)
+    return tree.divide(top, polynomial_in(variable, "p", Ratio(den), shaper))

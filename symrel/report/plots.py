@@ -1,0 +1,153 @@
+"""Figures, drawn by Matplotlib in black with dashes and markers, so that they read in grey."""
+
+from __future__ import annotations
+
+import io
+import itertools
+import math
+import re
+import warnings
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from symrel.files import SIGNATURE
+from symrel.notation.escape import one_line
+from symrel.notation.tree import Node
+from symrel.report import document as doc
+
+_STYLE: dict[Any, Any] = {
+    "font.family": ["STIXGeneral", "DejaVu Serif"],
+    "mathtext.fontset": "stix",
+    "font.size": 10,
+    "axes.titlesize": 10,
+    "legend.fontsize": 9,
+    "xtick.labelsize": 9,
+    "ytick.labelsize": 9,
+    "axes.formatter.use_mathtext": True,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-4, 6),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "svg.hashsalt": "symrel",
+    "pdf.fonttype": 42,
+}
+_DASHES: list[Any] = ["-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (9, 3))]
+_MARKERS = "os^vDx+"
+_METADATA: dict[str, dict[str, Any]] = {
+    "pdf": {"Creator": SIGNATURE, "Producer": None, "CreationDate": None},
+    "svg": {"Creator": SIGNATURE, "Date": None, "Format": None, "Type": None},
+    "png": {"Software": SIGNATURE},
+}
+
+
+def drawn(figure: doc.Figure, kind: str) -> bytes:
+    count = len(figure.panels)
+    columns = figure.columns or (2 if count == 4 else min(count, 3))
+    rows = math.ceil(count / columns)
+    bars = max(len(panel.bars) for panel in figure.panels)
+    size = (
+        (4.8, max(3.1, 0.2 * bars + 0.7))
+        if count == 1
+        else (6.2, (2.7 if rows == 1 else 1.95) * rows)
+    )
+    with matplotlib.rc_context(), warnings.catch_warnings():
+        matplotlib.rcdefaults()
+        matplotlib.rcParams.update(_STYLE)
+        warnings.filterwarnings("ignore", "Glyph|Data has no positive")
+        sheet = Figure(figsize=size, layout="constrained")
+        for k, panel in enumerate(figure.panels, 1):
+            _draw(sheet.add_subplot(rows, columns, k), panel)
+        output = io.BytesIO()
+        sheet.savefig(output, format=kind, dpi=300, metadata=_METADATA[kind])
+    return output.getvalue()
+
+
+def inline_svg(figure: doc.Figure, prefix: str) -> str:
+    """Coordinates are rounded and names numbered, so that every machine writes the same bytes."""
+    svg = drawn(figure, "svg").decode()
+    svg = re.sub(
+        r"(?s)<metadata>.*?</metadata>|<!--.*?-->|<style.*?</style>", "", svg[svg.index("<svg") :]
+    )
+    svg = re.sub(r' xmlns(:xlink)?="[^"]*"', "", svg).replace("xlink:href", "href")
+    numbers = {name: f"{prefix}-{k}" for k, name in enumerate(re.findall(r' id="([^"]*)"', svg))}
+    svg = re.sub(
+        r'(?<= id=")[^"]*|(?<=href="#)[^"]*|(?<=url\(#)[^)]*', lambda name: numbers[name[0]], svg
+    )
+    svg = re.sub(
+        r"(?<![\d.])-?\d+\.\d{3,}",
+        lambda x: x[0] if 0 < abs(float(x[0])) < 1 else f"{float(x[0]):.1f}",
+        svg,
+    )
+    return re.sub(r"\s+", " ", svg).replace("> <", "><")
+
+
+def _label(line: doc.Line) -> str:
+    parts = []
+    for piece in doc.pieces(line):
+        if isinstance(piece, Node | doc.Tex):
+            parts.append("$" + re.sub(r"\\allowbreak|\\Big[lr]", "", doc.as_latex(piece)) + "$")
+        else:
+            parts.append(
+                one_line(piece if isinstance(piece, str) else piece.text).replace("$", r"\$")
+            )
+    return "".join(parts)
+
+
+def _draw(axes: Any, panel: doc.Panel) -> None:
+    axes.set(xlabel=_label(panel.x_label), ylabel=_label(panel.y_label))
+    axes.set_title(_label(panel.title), loc="left")
+    axes.set(xscale="log" if panel.log_x else "linear", yscale="log" if panel.log_y else "linear")
+    axes.grid(color="0.88", linewidth=0.5, axis="x" if panel.bars else "both")
+    axes.set_axisbelow(True)
+    lines = []
+    styles = zip(panel.curves, itertools.cycle(_DASHES), itertools.cycle(_MARKERS))
+    for k, (curve, dashes, marker) in enumerate(styles):
+        x, y = ([float(f"{value:.12g}") for value in values] for values in (curve.x, curve.y))
+        if curve.style == "dots":
+            options = {
+                "linestyle": "",
+                "marker": "o",
+                "markersize": 2.5,
+                "markerfacecolor": "none",
+                "markeredgewidth": 0.6,
+            }
+        else:
+            options = {
+                "linestyle": dashes,
+                "linewidth": 1.2,
+                "drawstyle": "steps-post" if curve.style == "steps" else "default",
+            }
+            if len(panel.curves) > 3:
+                every = max(1, len(x) // 6)
+                options |= {
+                    "marker": marker,
+                    "markersize": 4,
+                    "markerfacecolor": "white",
+                    "markevery": (k % every, every),
+                }
+        lines += axes.plot(x, y, color="black", **options)
+    for x_mark, y_mark in panel.marks:
+        axes.plot([x_mark], [y_mark], "o", color="black", markersize=5)
+    if panel.from_zero:
+        axes.set_ylim(0, 1.1 * axes.get_ylim()[1])
+    if panel.bars:
+        places = range(len(panel.bars), 0, -1)
+        sizes = [float(f"{size:.6g}") for _, size in panel.bars]
+        axes.barh(
+            places,
+            sizes,
+            color=["0.35" if size < 0 else "0.8" for size in sizes],
+            edgecolor="black",
+            linewidth=0.5,
+        )
+        axes.set_yticks(places, [_label(label) for label, _ in panel.bars])
+        axes.axvline(0, color="black", linewidth=0.8)
+    labelled = [
+        (line, _label(curve.label))
+        for line, curve in zip(lines, panel.curves, strict=True)
+        if curve.label != ""
+    ]
+    if labelled:
+        axes.legend(*zip(*labelled, strict=True), handlelength=3, framealpha=0.9, edgecolor="none")

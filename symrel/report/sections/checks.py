@@ -1,0 +1,60 @@
+"""The cross-check tables."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from symrel.chain.spec import Spec
+from symrel.chain.wording import symbol
+from symrel.notation.sentence import decimal
+from symrel.notation.tree import Node
+from symrel.report import document as doc
+from symrel.verify.crosscheck import CheckReport, Comparison
+
+# Rounding errors differ in their last digits between machines, so files give a bound.
+_BOUNDS = (1e-45, 1e-12, 1e-9, 1e-6)
+
+
+def _outcome(holds: bool | None, good: str) -> doc.Strong:
+    if holds is None:
+        return doc.Strong("not checked", "open")
+    return doc.Strong(good, "good") if holds else doc.Strong("FAILED", "bad")
+
+
+def _error(comparison: Comparison, bounded: bool, least: float) -> doc.Line:
+    if not comparison.points:
+        return "-"
+    bound = next((bound for bound in _BOUNDS if comparison.worst <= bound >= least), None)
+    if bounded and bound and not comparison.failed:
+        power = f"{bound:.0e}".split("e")[1]
+        return doc.Tex(rf"\le 10^{{{int(power)}}}", f"<= 1e{power}")
+    return decimal(comparison.worst, 2)
+
+
+def cross_checks(report: CheckReport, spec: Spec, for_file: bool) -> Iterator[doc.Block]:
+    exact = [
+        [check.name, [_outcome(check.holds, "proved"), check.reason and f": {check.reason}"]]
+        for check in report.identities
+    ]
+    yield doc.Table(
+        ["Exact check", "Result"], exact, "ll", "The formulas, put into the chain's equations."
+    )
+    rows: list[list[doc.Line]] = []
+    for check in report.measures:
+        name: str | Node = symbol(check.measure.written, spec) if for_file else check.measure.text
+        remark = check.reason or ("" if check.form == "expanded" else check.form)
+        rows.append([
+            name,
+            _error(check.mpmath, for_file, 0),
+            _error(check.scipy, for_file, 1e-6),
+            _error(check.exported, for_file, 1e-12),
+            [_outcome(check.holds, "ok"), remark and f" ({remark})"],
+        ])  # fmt: skip
+    where = "the model's values and " * report.at_model_values
+    yield doc.Table(
+        ["Measure", "mpmath", "SciPy", "Exported code", "Result"],
+        rows,
+        "lrrrl",
+        f"Worst relative error at {where}{report.points - report.at_model_values} seeded random points, two of them stiff: "
+        "of the formula against mpmath (50 digits) and SciPy (doubles), and of the exported code against mpmath.",
+    )

@@ -1,0 +1,222 @@
+"""Sweeps, sensitivities and approximations, as tables and figures."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from symrel.chain.declarations import FigurePlan, Trace
+from symrel.chain.measures import Measure, read_measure
+from symrel.chain.spec import Spec
+from symrel.chain.wording import symbol
+from symrel.derive.engine import Engine
+from symrel.notation.abbreviate import Abbreviations
+from symrel.notation.sentence import decimal, exact, settings
+from symrel.notation.tree import Name, Node
+from symrel.report import document as doc
+from symrel.report.formulas import defined
+from symrel.study.asymptotics import Approximation, in_words
+from symrel.study.sensitivity import Elasticity, elasticities
+from symrel.study.sweep import FIGURE_POINTS, Series, Sweep, grid
+
+_DIGITS = 10
+
+
+def _several_models(sweep: Sweep) -> bool:
+    return len({series.model for series in sweep.series}) > 1
+
+
+def column_names(sweep: Sweep) -> list[str]:
+    own = (
+        f"{s.model}: {s.measure.text}" if _several_models(sweep) else s.measure.text
+        for s in sweep.series
+    )
+    return [*(axis.name for axis in sweep.axes), *own]
+
+
+def sweep_rows(sweep: Sweep) -> list[list[float]]:
+    columns = [*np.meshgrid(*sweep.grids, indexing="ij"), *sweep.values]
+    rows: list[list[float]] = np.stack([np.ravel(column) for column in columns], axis=1).tolist()
+    return rows
+
+
+def sweep_table(sweep: Sweep, page: bool) -> doc.Table:
+    header: list[doc.Line] = [Name(axis.name) for axis in sweep.axes]
+    for series in sweep.series:
+        header.append(
+            [
+                f"{series.model}: " * _several_models(sweep),
+                symbol(series.measure.written, series.spec) if page else series.measure.text,
+            ]
+        )
+    rows = [
+        [decimal(x, _DIGITS) if x == x else "undefined" for x in row] for row in sweep_rows(sweep)
+    ]
+    return doc.Table(header, rows, "l" * len(header))
+
+
+def crossings(sweep: Sweep) -> Iterator[doc.Block]:
+    if not _several_models(sweep) or len(sweep.axes) > 1:
+        return
+    yield doc.Paragraph(
+        "The ranking changes:"
+        if sweep.crossings
+        else "No change of ranking was found in this range."
+    )
+    yield doc.Items([
+        [f"{c.measure}: {c.before} is higher below ", Name(sweep.axes[0].name), " = ", decimal(c.at, _DIGITS), f", and {c.after} above", "." if c.exact else " (by a numerical search)."]
+        for c in sweep.crossings
+    ])  # fmt: skip
+
+
+def _is_wide(curves: Sequence[doc.Curve]) -> bool:
+    """Whether the values are positive and span orders of magnitude."""
+    values = [y for curve in curves for y in curve.y if np.isfinite(y)]
+    return bool(values) and 0 < 100 * min(values) < max(values)
+
+
+def sweep_figure(sweep: Sweep) -> doc.Figure:
+    """A panel for each measure, with a curve for each model and each value of a second parameter."""
+    axis, panels = sweep.axes[0], []
+    for text in dict.fromkeys(series.measure.text for series in sweep.series):
+        curves = []
+        for series, values in zip(sweep.series, sweep.values, strict=True):
+            if series.measure.text == text:
+                label, model = (
+                    symbol(series.measure.written, series.spec),
+                    [series.model] * _several_models(sweep),
+                )
+                family = (
+                    [
+                        [[Name(sweep.axes[1].name), " = ", decimal(float(x), 4)]]
+                        for x in sweep.grids[1]
+                    ]
+                    if len(sweep.axes) > 1
+                    else [[]]
+                )
+                for second, y in zip(
+                    family, np.reshape(values, (len(sweep.grids[0]), -1)).T, strict=True
+                ):
+                    curves.append(doc.Curve(doc.joined([*model, *second]) or "", sweep.grids[0], y))
+        marks = [(c.at, c.value) for c in sweep.crossings if c.measure == text]
+        panels.append(
+            doc.Panel(
+                Name(axis.name), label, curves, axis.log, axis.log and _is_wide(curves), marks=marks
+            )
+        )
+    return doc.Figure(panels, "")
+
+
+def sensitivity_table(rows: Sequence[Elasticity], measure: doc.Line) -> doc.Table:
+    lines = [
+        [Name(row.parameter), *(decimal(x) for x in (row.value, row.derivative, row.elasticity))]
+        for row in rows
+    ]
+    caption = [
+        "The elasticity is the percentage change of ",
+        measure,
+        " for a rise of 1% in the parameter.",
+    ]
+    return doc.Table(["Parameter", "Value", "Derivative", "Elasticity"], lines, "lrrr", caption)
+
+
+def sensitivity_figure(
+    rows: Sequence[Elasticity], measure: Measure, spec: Spec, caption: doc.Line = ""
+) -> doc.Figure:
+    bars = [(Name(row.parameter), row.elasticity) for row in rows[:30]]
+    return doc.Figure(
+        [doc.Panel(["Elasticity of ", symbol(measure.written, spec)], "", bars=bars)], caption
+    )
+
+
+def approximation(
+    found: Approximation, left: doc.Tex | Node, names: Abbreviations
+) -> Iterator[doc.Block]:
+    yield doc.Paragraph(["When ", in_words(found.limit), ":"])
+    yield doc.Equation(left, names(found.node), "≈", whole=found.node)
+    yield from defined(names.take_definitions())
+    if found.error is not None:
+        yield doc.Paragraph([
+            "At the model's values this gives ", decimal(found.value, _DIGITS), " for ", decimal(found.true_value, _DIGITS),
+            ": a relative error of ", decimal(found.error, 2), ".",
+        ])  # fmt: skip
+
+
+def declared_figure(engine: Engine, plan: FigurePlan) -> Iterator[doc.Block]:
+    spec = engine.spec
+    caption: list[doc.Line] = [
+        plan.caption,
+        [" With ", settings(plan.values), "."] if plan.values else "",
+    ]
+    if plan.sensitivity:
+        measure = read_measure(plan.sensitivity, spec)
+        rows = elasticities(engine, measure, plan.values)
+        yield sensitivity_table(rows, symbol(measure.written, spec))
+        yield sensitivity_figure(rows, measure, spec, caption)
+        return
+    ranges = dict.fromkeys(
+        (trace.axis.low, trace.axis.high) for traces in plan.panels for trace in traces
+    )
+    if len(ranges) == 1:
+        caption += [
+            [" The axis runs from ", exact(low), " to ", exact(high), "."] for low, high in ranges
+        ]
+    titles = [f"({k})" if len(plan.panels) > 1 else "" for k in range(1, len(plan.panels) + 1)]
+    yield doc.Figure(
+        [
+            _panel(engine, traces, dict(plan.values), title)
+            for traces, title in zip(plan.panels, titles, strict=True)
+        ],
+        caption,
+    )
+
+
+def _panel(
+    engine: Engine, traces: Sequence[Trace], values: dict[str, Fraction], title: str
+) -> doc.Panel:
+    spec = engine.spec
+    symbols = {
+        trace.measure: symbol(read_measure(trace.measure, spec).written, spec) for trace in traces
+    }
+    names = list(dict.fromkeys(trace.axis.name for trace in traces))
+    curves = []
+    for trace in traces:
+        series = Series(
+            "",
+            engine,
+            read_measure(trace.measure, spec),
+            [trace.axis.name],
+            {**spec.cases.get(trace.case, {}), **values},
+        )
+        x = grid(trace.axis, FIGURE_POINTS)
+        label: list[doc.Line] = [symbols[trace.measure]] * (len(symbols) > 1) + [
+            Name(trace.axis.name)
+        ] * (len(names) > 1)
+        curves.append(
+            doc.Curve(
+                doc.joined(label + [f"case {trace.case}"] * bool(trace.case)) or "",
+                x,
+                series({trace.axis.name: x}),
+            )
+        )
+    log = traces[0].axis.log
+    return doc.Panel(
+        doc.joined(map(Name, names)),
+        doc.joined(symbols.values()),
+        curves,
+        log,
+        log and _is_wide(curves),
+        title,
+    )
+
+
+def cases_table(spec: Spec) -> doc.Table:
+    rows = [[name, settings(values) or "none"] for name, values in spec.cases.items()]
+    return doc.Table(
+        ["Case", "Values that it sets"],
+        rows,
+        "lp",
+        "Cases. Other parameters keep the model's values.",
+    )

@@ -1,0 +1,1 @@
+"""The answers that users hold. Each prints, displays in a notebook, and gives its JSON."""

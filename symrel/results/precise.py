@@ -1,0 +1,62 @@
+"""A measure as a function of mpmath's numbers."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from fractions import Fraction
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import mpmath
+
+from symrel.chain.measures import Measure, read_measure
+from symrel.chain.quantities import free_names
+from symrel.chain.spec import Spec
+from symrel.derive.engine import Engine
+from symrel.derive.values import Evaluator
+from symrel.export.model_file import toml_source
+from symrel.export.signature import Signature
+from symrel.notation.balls import decimal_text
+from symrel.notation.printers import plain
+from symrel.readers.model_table import ModelReader
+from symrel.readers.settings import read_numbers, read_settings
+from symrel.readers.toml_file import TomlFile
+
+
+class MpmathFunction:
+    """Every digit of mpmath's working precision is right. It holds only text, so it pickles."""
+
+    def __init__(self, spec: Spec, measure: Measure, signature: Signature) -> None:
+        self._model = toml_source(replace(spec.original or spec, declared={}), Path())
+        self._fixed = {name: plain(value.written) for name, value in spec.fixed.items()}
+        self._measure, self._signature = measure.text, signature
+
+    @cached_property
+    def _read(self) -> tuple[Engine, Measure]:
+        spec = ModelReader(TomlFile(self._model, "").table).read()
+        names = free_names(read_measure(self._measure, spec).tree)
+        spec = spec.fixing(read_settings(spec, self._fixed, names))
+        return Engine(spec), read_measure(self._measure, spec)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key != "_read"}
+
+    def __call__(self, /, *arguments: Any, **keywords: Any) -> Any:
+        engine, measure = self._read
+        given = {
+            name: _exactly(value)
+            for name, value in self._signature.bind(arguments, keywords).items()
+        }
+        digits = mpmath.mp.dps + 5
+        value = Evaluator(engine, read_numbers(engine.spec, given, free_names(measure.tree)))(
+            measure.tree, digits
+        )
+        return mpmath.mpf(decimal_text(value, digits))
+
+
+def _exactly(value: Any) -> Any:
+    if hasattr(value, "man_exp") and mpmath.isfinite(value):
+        mantissa, exponent = value.man_exp
+        return int(mantissa) * Fraction(2) ** int(exponent) * (-1 if value < 0 else 1)
+    return value

@@ -1,0 +1,1 @@
+"""What formulas tell: sweeps, sensitivities, trends, approximations, fitting and maintenance."""

@@ -1,0 +1,1 @@
+"""Before and after the Markov model: rates from a log, and a maintenance policy."""

@@ -1,0 +1,46 @@
+"""Parameters ranked by elasticity: the percentage change of a measure for one of a parameter."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+
+from symrel.algebra.laplace import TIME
+from symrel.chain.measures import Measure, read_measure
+from symrel.chain.points import complete_point
+from symrel.chain.quantities import free_names
+from symrel.derive.engine import Engine
+from symrel.derive.values import Evaluator
+from symrel.errors import InputError
+from symrel.notation.printers import plain
+
+
+@dataclass(frozen=True)
+class Elasticity:
+    parameter: str
+    value: float
+    derivative: float
+    elasticity: float
+
+
+def elasticities(
+    engine: Engine, measure: Measure, given: Mapping[str, Fraction]
+) -> list[Elasticity]:
+    """From exact derivatives, the largest first."""
+    spec = engine.spec
+    point = complete_point(spec, {*spec.chain.parameters, *free_names(measure.tree)}, given)
+    evaluate = Evaluator(engine, point)
+    level = float(evaluate(measure.tree, 17))
+    if level == 0 or abs(level) == float("inf"):
+        raise InputError(
+            f"{measure.text} is {level:g} at these values, so it has no elasticity. Choose others."
+        )
+    found = []
+    for name, value in point.items():
+        if name not in (TIME, spec.laplace_variable):
+            slope = float(
+                evaluate(read_measure(f"diff({plain(measure.written)}, {name})", spec).tree, 17)
+            )
+            found.append(Elasticity(name, float(value), slope, slope * float(value) / level))
+    return sorted(found, key=lambda row: -float(f"{abs(row.elasticity):.12g}"))

@@ -1,0 +1,196 @@
+"""Measures of one or more models along one or two parameters, and where their ranking changes."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from symrel import limits
+from symrel.algebra.ratio import Ratio
+from symrel.chain.declarations import Axis
+from symrel.chain.expression import Expression
+from symrel.chain.measures import Measure
+from symrel.chain.points import complete_point
+from symrel.chain.quantities import Slope, free_names, has_exponentials, quantities
+from symrel.chain.spec import Spec
+from symrel.derive.engine import Engine
+from symrel.derive.values import Evaluator
+from symrel.errors import InputError, LimitError, UndefinedError
+from symrel.export.functions import numpy_functions
+from symrel.study.signs import sign_changes, stretches
+
+TABLE_POINTS = 11
+FIGURE_POINTS = 101
+_CURVES_IN_FAMILY = 5
+_SEARCH_POINTS = 401
+
+
+class Series:
+    """One measure of one model, as a function of the swept parameters."""
+
+    def __init__(
+        self,
+        model: str,
+        engine: Engine,
+        measure: Measure,
+        swept: Sequence[str],
+        given: Mapping[str, Fraction],
+    ) -> None:
+        self.model, self.measure, self.spec = model, measure, engine.spec
+        self._needed = {*engine.spec.chain.parameters, *free_names(measure.tree)}
+        self._point = complete_point(engine.spec, self._needed - set(swept), given)
+        self._engine = engine
+        pointwise = any(isinstance(quantity, Slope) for quantity in quantities(measure.tree))
+        self._function = None if pointwise else numpy_functions(engine, [measure])[0]
+
+    def uses(self, name: str) -> bool:
+        return name in self._needed
+
+    def __call__(self, swept: Mapping[str, Any]) -> Any:
+        arrays = dict(zip(swept, np.broadcast_arrays(*swept.values()), strict=True))
+        shape = next(iter(arrays.values())).shape
+        own = {name: x for name, x in arrays.items() if self.uses(name)}
+        if self._function:
+            return np.broadcast_to(
+                self._function(**{name: float(x) for name, x in self._point.items()}, **own), shape
+            )
+        points = (
+            {name: Fraction(repr(float(x[at]))) for name, x in own.items()}
+            for at in np.ndindex(shape)
+        )
+        return np.reshape([self._exactly(point) for point in points], shape)
+
+    def _exactly(self, point: Mapping[str, Fraction]) -> float:
+        try:
+            return float(Evaluator(self._engine, {**self._point, **point})(self.measure.tree, 15))
+        except UndefinedError:
+            return math.nan
+
+    def formula(self) -> Ratio | None:
+        """In the swept parameters alone, if it is rational and not too large."""
+        if has_exponentials(self.measure.tree):
+            return None
+        spec = self.spec.fixing({name: Expression.number(x) for name, x in self._point.items()})
+        try:
+            return (
+                Engine(spec, limits.PRINTED_TERMS).closed_form(self.measure.tree, "expanded").ratio
+            )
+        except LimitError:
+            return None
+
+
+@dataclass(frozen=True)
+class Crossing:
+    measure: str
+    at: float
+    before: str  # the model with the larger value below `at`
+    after: str
+    value: float
+    exact: bool  # by root isolation, which misses none
+
+
+@dataclass(frozen=True)
+class Sweep:
+    axes: Sequence[Axis]
+    grids: Sequence[Any]
+    series: Sequence[Series]
+    values: Sequence[Any]  # one array for each series, with a dimension for each axis
+    crossings: Sequence[Crossing]
+
+
+def model_names(specs: Sequence[Spec]) -> list[str]:
+    """Titles if they tell the models apart; else files, or numbers."""
+    choices = (
+        [spec.title for spec in specs],
+        [Path(spec.origin).stem for spec in specs],
+        [spec.origin for spec in specs],
+    )
+    distinct = (names for names in choices if len(set(names) - {"", Spec.title}) == len(specs))
+    return next(distinct, [f"model {k}" for k in range(1, len(specs) + 1)])
+
+
+def grid(axis: Axis, points: int) -> Any:
+    spaced = (np.geomspace if axis.log else np.linspace)(
+        float(axis.low), float(axis.high), axis.points or points
+    )
+    return np.array([float(f"{x:.14g}") for x in spaced])  # 0.3, not 0.30000000000000004
+
+
+def sweep(series: Sequence[Series], axes: Sequence[Axis], points: int) -> Sweep:
+    if not 1 <= len(axes) <= 2 or len({axis.name for axis in axes}) < len(axes):
+        raise InputError(
+            "a sweep is over one parameter, or two different ones. Give --over once or twice."
+        )
+    for axis in axes:
+        if not any(one.uses(axis.name) for one in series):
+            raise InputError(
+                f"no measure here depends on {axis.name}. Sweep another parameter, or a measure such as availability(t)."
+            )
+    grids = [
+        grid(axis, count) for axis, count in zip(axes, (points, _CURVES_IN_FAMILY), strict=False)
+    ]
+    if math.prod(map(len, grids)) > 10 * limits.SWEEP_POINTS:
+        raise LimitError(f"a sweep may have {10 * limits.SWEEP_POINTS:,} points. Ask for fewer.")
+    mesh = dict(zip((axis.name for axis in axes), np.meshgrid(*grids, indexing="ij"), strict=True))
+    pairs = [
+        (a, b)
+        for a, b in itertools.combinations(series, 2)
+        if a.measure.text == b.measure.text and len(axes) == 1
+    ]
+    crossings = [crossing for a, b in pairs for crossing in _crossings(a, b, axes[0])]
+    return Sweep(
+        axes,
+        grids,
+        series,
+        [one(mesh) for one in series],
+        sorted(crossings, key=lambda c: (c.measure, c.at)),
+    )
+
+
+def _crossings(first: Series, second: Series, axis: Axis) -> list[Crossing]:
+    name = axis.name
+    left, right = first.formula(), second.formula()
+    if exact := left is not None and right is not None:
+        assert left is not None and right is not None
+        cut = stretches(left - right, name, axis.low, axis.high)
+        places, sign = list(map(float, sign_changes(cut))), cut[0].sign
+    else:
+        places, sign = _searched(lambda x: (first({name: x}), second({name: x})), axis)
+    crossings = []
+    for at in places:
+        before, after = (first, second) if sign > 0 else (second, first)
+        crossings.append(
+            Crossing(
+                first.measure.text, at, before.model, after.model, float(first({name: at})), exact
+            )
+        )
+        sign = -sign
+    return crossings
+
+
+def _searched(both: Callable[[Any], tuple[Any, Any]], axis: Axis) -> tuple[list[float], int]:
+    """Sign changes on a fine grid, refined. A difference within rounding counts as none."""
+    from scipy.optimize import brentq  # slow to import
+
+    x = grid(Axis(axis.name, axis.low, axis.high, None, axis.log), _SEARCH_POINTS)
+    a, b = both(x)
+    with np.errstate(invalid="ignore"):
+        clear = abs(a - b) > 1e-11 * np.maximum(abs(a), abs(b))
+        x, signs = x[clear], np.sign(a - b)[clear]
+    changes = np.flatnonzero(signs[1:] != signs[:-1])
+    places = [
+        float(
+            brentq(
+                lambda at: float(np.subtract(*both(at))), x[k], x[k + 1], xtol=1e-300, rtol=1e-12
+            )
+        )
+        for k in changes
+    ]
+    return places, int(signs[0]) if len(signs) else 0

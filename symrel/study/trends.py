@@ -1,0 +1,195 @@
+"""Whether a measure rises or falls with a parameter: for all rates, or along one range."""
+
+from __future__ import annotations
+
+import itertools
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from symrel.algebra.ratio import Ratio
+from symrel.chain.declarations import Claim
+from symrel.chain.expression import Expression
+from symrel.chain.measures import Measure, read_measure
+from symrel.chain.points import complete_point, is_admissible, trial_points
+from symrel.chain.quantities import free_names, has_exponentials
+from symrel.derive.engine import Engine
+from symrel.derive.values import Evaluator
+from symrel.errors import InputError, LimitError
+from symrel.notation.balls import Value
+from symrel.notation.printers import plain
+from symrel.notation.sentence import Sentence, counted, decimal, exact, series, settings
+from symrel.notation.tree import Name, Node
+from symrel.study.signs import Stretch, certified_sign, feasible_ranges, sign_changes, stretches
+
+_TRIED_POINTS = 400
+_TRIED_POINTS_IN_TIME = 20
+_WORDS = {1: "rises", -1: "falls", 0: "is constant"}
+
+
+@dataclass(frozen=True)
+class Trend:
+    holds: bool | None
+    reasons: list[Sentence]
+    point: dict[str, Fraction] = field(default_factory=dict)  # where it does not hold
+    turning_points: list[Fraction] = field(default_factory=list)
+
+
+def decide_trend(engine: Engine, measure: Measure, claim: Claim) -> Trend:
+    wanted = 1 if claim.trend == "increasing" else -1
+    slope = read_measure(f"diff({plain(measure.written)}, {claim.parameter})", engine.spec).tree
+    if claim.over:
+        return _along(engine, measure, slope, claim, wanted)
+    names = free_names(measure.tree) - set(engine.spec.fixed)
+    try:
+        ratio = None if has_exponentials(slope) else engine.finite(measure.tree)
+        top = None if ratio is None else ratio.derivative(claim.parameter)
+    except LimitError:
+        return Trend(
+            None,
+            [
+                [
+                    "The formula is too large to differentiate. Give over = [low, high] to decide it at the model's values."
+                ]
+            ],
+        )
+    if ratio is not None and top is not None:
+        if not top:
+            return Trend(
+                False,
+                [["The measure does not depend on ", Name(claim.parameter), "."]],
+                next(trial_points(engine.spec, names)),
+            )
+        ranges = feasible_ranges(engine.spec, ratio.names)
+        # The denominator must keep its sign as well: a measure can jump at a pole.
+        below = (
+            certified_sign(top.den, ranges)
+            if certified_sign(ratio.den, ranges) and _has_no_pole(ratio, ranges)
+            else 0
+        )
+        if certified_sign(top.num, ranges) * below == wanted:
+            plainly = top.sign() == wanted and all(ranges[name] == (0, None) for name in top.names)
+            certificate = (
+                f"all {counted(len(top.num), 'coefficient')} of its numerator have"
+                if plainly and len(top.num) > 1
+                else "with each range mapped onto the positive numbers, its coefficients have"
+            )
+            return Trend(
+                True,
+                [
+                    [
+                        f"The derivative is never {'negative' if wanted > 0 else 'positive'}: {certificate} one sign."
+                    ]
+                ],
+            )
+    points = trial_points(engine.spec, names)
+    for point in itertools.islice(points, _TRIED_POINTS_IN_TIME if top is None else _TRIED_POINTS):
+        if (value := _slope_at(engine, slope, top, point)) is not None and value * wanted < 0:
+            return Trend(
+                False,
+                [["At ", *settings(point), " the derivative is ", decimal(value), "."]],
+                point,
+            )
+    return Trend(
+        None,
+        [
+            [
+                "No point was found against it, but no certificate for it either. Give over = [low, high] to decide it at the model's values."
+            ]
+        ],
+    )
+
+
+def _has_no_pole(ratio: Ratio, ranges: dict[str, tuple[Fraction | None, Fraction | None]]) -> bool:
+    """A squared factor keeps its sign, and may still vanish."""
+    if Ratio(ratio.den).sign() and all(low is not None and low >= 0 for low, _ in ranges.values()):
+        return True
+    return all(certified_sign(factor, ranges) for factor, _ in ratio.den.factor_squarefree()[1])
+
+
+def _slope_at(
+    engine: Engine, slope: Node, ratio: Ratio | None, point: dict[str, Fraction]
+) -> Value | None:
+    try:
+        return Evaluator(engine, point)(slope, 10) if ratio is None else ratio.at(point)
+    except (ZeroDivisionError, InputError, LimitError):
+        return None
+
+
+def _along(engine: Engine, measure: Measure, slope: Node, claim: Claim, wanted: int) -> Trend:
+    assert claim.over
+    spec, name, (low, high) = engine.spec, claim.parameter, claim.over
+    others = complete_point(spec, {*spec.chain.parameters, *free_names(measure.tree)} - {name}, {})
+    inner = [
+        low + (high - low) * Fraction(k, _TRIED_POINTS_IN_TIME)
+        for k in range(1, _TRIED_POINTS_IN_TIME)
+    ]
+    line = Engine(spec.fixing({other: Expression.number(value) for other, value in others.items()}))
+    if not all(is_admissible(line.spec, {name: x}) for x in inner):
+        raise InputError(f"a rate is negative in this range of {name}. Narrow the range.")
+    if has_exponentials(slope):
+        for x in inner:
+            if (
+                value := _slope_at(line, slope, None, {name: x})
+            ) is not None and value * wanted < 0:
+                return Trend(
+                    False,
+                    [["At ", *settings({name: x}), " the derivative is ", decimal(value), "."]],
+                    {**others, name: x},
+                )
+        return Trend(
+            None,
+            [
+                [
+                    f"It holds at {len(inner)} points, but the roots of a function of time cannot be isolated exactly."
+                ]
+            ],
+        )
+    ratio = line.finite(measure.tree)
+    derivative = ratio.derivative(name)
+    cut = stretches(derivative, name, low, high)
+    turns = sign_changes(cut)
+    if len(poles := stretches(Ratio(ratio.den), name, low, high)) > 1:
+        return Trend(
+            False,
+            [["The measure has a pole at ", Name(name), " = ", decimal(poles[0].high), "."]],
+            {**others, name: poles[0].inside},
+            turns,
+        )
+    course = _course(cut, name)
+    against = next((stretch for stretch in cut if stretch.sign != wanted), None)
+    if against is None:
+        return Trend(
+            True,
+            [[*course, ": the derivative changes sign nowhere there, by exact root isolation."]],
+        )
+    at = spec.values.get(name)
+    x = (
+        at
+        if at is not None and low < at < high and derivative.at({name: at}) * wanted < 0
+        else against.inside
+    )
+    return Trend(
+        False,
+        [
+            [
+                *course,
+                ". At ",
+                *settings({name: x}),
+                " the derivative is ",
+                decimal(derivative.at({name: x})),
+                ".",
+            ]
+        ],
+        {**others, name: x},
+        turns,
+    )
+
+
+def _course(cut: list[Stretch], name: str) -> Sentence:
+    parts: list[Sentence] = []
+    for sign, run in itertools.groupby(cut, key=lambda stretch: stretch.sign):
+        same = list(run)
+        start = exact(same[0].low) if same[0] is cut[0] else decimal(same[0].low)
+        end = exact(same[-1].high) if same[-1] is cut[-1] else decimal(same[-1].high)
+        parts.append([f"{_WORDS[sign]} from ", Name(name), " = ", start, " to ", end])
+    return ["It ", *series(parts, ", then ")]

@@ -1,0 +1,243 @@
+"""Printed numbers and decimal coefficients: are they the true ones, rounded or cut?"""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+
+from flint import acb, fmpq
+
+from symrel.algebra.laplace import TIME
+from symrel.chain.points import complete_point, is_admissible, trial_points
+from symrel.chain.quantities import exact_value, free_names
+from symrel.derive.engine import Engine
+from symrel.derive.values import Evaluator
+from symrel.errors import UndefinedError
+from symrel.notation import tree
+from symrel.notation.balls import midpoint
+from symrel.notation.rounding import allowed, half_unit, significant_digits
+from symrel.notation.tree import Name, Node, Number
+from symrel.verify.claims.printed import Printed
+from symrel.verify.claims.values import printed_value
+
+# A program that prints a double in full prints a few units of its rounding error too.
+_DOUBLE_DIGITS = range(15, 18)
+_DOUBLE_NOISE = Fraction(1, 10**15)
+_MOST_COEFFICIENTS = 80
+_FIT = 0.02  # what is left unexplained, as a share of what the rounding can explain
+
+
+def single_number(node: Node) -> tuple[Number, Fraction] | None:
+    """The digits and the scale of 0.25, −3 or 1.5 × 10⁻⁷."""
+    match node:
+        case Number():
+            return node, Fraction(1)
+        case tree.Negative(operand) if found := single_number(operand):
+            return found[0], -found[1]
+        case tree.Product((Number() as digits, tree.Power(Number(ten), exponent) as scale)) if (
+            ten == 10
+        ):
+            if single_number(exponent) and Fraction(exact_value(exponent, {})).denominator == 1:
+                return digits, Fraction(exact_value(scale, {}))
+    return None
+
+
+def rounded_literals(node: Node) -> list[Number]:
+    """The decimals in a formula. 3.0 is the integer 3, and a power is exact."""
+    if isinstance(node, Number):
+        return [node] if node.text and not (node.text.endswith(".0") and node.value) else []
+    children = (
+        [node.base]
+        if isinstance(node, tree.Power) and isinstance(node.exponent, Number)
+        else tree.children(node)
+    )
+    return [
+        number
+        for child in children
+        if not isinstance(child, Name)
+        for number in rounded_literals(child)
+    ]
+
+
+@dataclass(frozen=True)
+class TrueValue:
+    """At the model's values, and the least and the most that their rounding allows."""
+
+    value: Fraction
+    low: Fraction
+    high: Fraction
+    is_exact: bool
+
+    def allows(self, number: Number, scale: Fraction, noise: bool = False) -> bool:
+        least, most = allowed(number)
+        if noise and significant_digits(number) in _DOUBLE_DIGITS[1:]:
+            least, most = least - number.value * _DOUBLE_NOISE, most + number.value * _DOUBLE_NOISE
+        low, high = sorted((self.low / scale, self.high / scale))
+        return high >= least and low < most
+
+
+def true_value(engine: Engine, measure: Node, digits: int) -> TrueValue | None:
+    """None if it is infinite."""
+    spec = engine.spec
+    point = complete_point(spec, {*spec.chain.parameters, *free_names(measure)}, {})
+    value = Evaluator(engine, point)(measure, digits)
+    if isinstance(value, float):
+        return None
+
+    def at(values: Mapping[str, Fraction]) -> Fraction:
+        return midpoint(Evaluator(engine, values)(measure, digits))
+
+    ends = {name: spec.rounding[name] for name in point if name in spec.rounding}
+    return TrueValue(
+        midpoint(value),
+        *(_extreme(at, point, ends, pick) for pick in (min, max)),
+        isinstance(value, fmpq),
+    )
+
+
+def _extreme(
+    at: Callable[[Mapping[str, Fraction]], Fraction],
+    centre: Mapping[str, Fraction],
+    ends: Mapping[str, tuple[Fraction, Fraction]],
+    pick: Callable[..., tuple[Fraction, Fraction]],
+) -> Fraction:
+    """Move one value after another to its best end, until none improves."""
+    point, best = dict(centre), at(centre)
+    for _ in range(4):
+        before = best
+        for name, (low, high) in ends.items():
+            best, point[name] = pick((at({**point, name: x}), x) for x in (low, centre[name], high))
+        if best == before:
+            break
+    return best
+
+
+class CoefficientFit:
+    """Looks for one choice of coefficients, each within its rounding, that fits at many points.
+
+    The parameters that the formula names vary; the others stay at the model's values, within
+    their own rounding. Each step is a linear programme, whose numbers are all near 1.
+    """
+
+    def __init__(self, engine: Engine, measure: Node, printed: Printed, node: Node) -> None:
+        self._engine, self._measure, spec = engine, measure, engine.spec
+        literals = rounded_literals(node)
+        self._digits = (
+            25
+            + max(map(significant_digits, literals), default=0)
+            + max((len(str(half_unit(n).denominator)) for n in literals), default=0)
+        )
+        self._held = complete_point(
+            spec, {*spec.chain.parameters, *free_names(measure)} - set(printed.names), {}
+        )
+        self._ranges = {name: ends for name, ends in spec.rounding.items() if name in self._held}
+        names: dict[int, Name] = {}
+        for number in literals:
+            least, most = allowed(number)
+            noise = number.value * _DOUBLE_NOISE * (significant_digits(number) in _DOUBLE_DIGITS)
+            name = names.setdefault(id(number), Name(f"_d{len(names)}")).name
+            # A tenth of a unit short of the next digit: 0.2 is not 0.1 cut.
+            self._ranges[name] = least - noise, most + noise - half_unit(number) / 10
+
+        def named(part: Node) -> Node:
+            return names.get(id(part)) or tree.rebuilt(part, named)
+
+        self._formula = Printed(named(node), {}, printed.sources)
+        self._varied = printed.names
+
+    @property
+    def is_small(self) -> bool:
+        return len(self._ranges) <= _MOST_COEFFICIENTS
+
+    def points(self) -> list[dict[str, Fraction]]:
+        spec = self._engine.spec
+        count = (12 + len(self._ranges)) if self._varied else 1
+        drawn = itertools.islice(trial_points(spec, self._varied), 3, 3 + count)
+        points = [{**point, **self._held} for point in drawn]
+        points = [
+            p
+            for p in points
+            if is_admissible(spec, p) or not self._held.keys() < set(spec.chain.parameters)
+        ]
+        if (
+            TIME in self._varied
+        ):  # from a tenth of the fastest transition's time to far past the slowest's
+            for k, point in enumerate(points):
+                rates = [
+                    x
+                    for e in spec.chain.expressions
+                    if e not in spec.chain.initial.values() and (x := e.value.at(point))
+                ] or [Fraction(1)]
+                span = float(100 * max(rates) / min(rates))
+                point[TIME] = Fraction(f"{0.1 / max(rates) * span ** (k / len(points)):.2g}")
+        return points
+
+    def misfit(self) -> dict[str, Fraction] | None:
+        """The point that fits worst, or None if all fit."""
+        from scipy.optimize import linprog  # slow to import
+
+        points = self.points()
+        shifts = dict.fromkeys(self._ranges, Fraction(1, 2))  # 0 and 1 are the ends of a range
+        worst = points[0]
+        for attempt in range(6):
+            rows = [(point, row) for point in points if (row := self._linearised(point, shifts))]
+            if not rows:
+                break
+            worst, (left, _) = max(rows, key=lambda row: abs(row[1][0]))
+            if abs(left) <= _FIT:
+                return None
+            if abs(left) > 3 and attempt:
+                break
+            bounds = [(float(-x), float(1 - x)) for x in shifts.values()]
+            matrix = [
+                [*(sign * x for x in slopes), -1] for _, (_, slopes) in rows for sign in (1, -1)
+            ]
+            right = [-sign * residual for _, (residual, _) in rows for sign in (1, -1)]
+            best = linprog([0] * len(shifts) + [1], matrix, right, bounds=[*bounds, (0, None)])
+            if not best.success:
+                break
+            shifts = {
+                name: min(1, max(0, x + Fraction(step))) * Fraction(1)
+                for (name, x), step in zip(shifts.items(), best.x, strict=False)
+            }
+        return worst
+
+    def _linearised(
+        self, point: Mapping[str, Fraction], shifts: Mapping[str, Fraction]
+    ) -> tuple[float, list[float]] | None:
+        """The residual and its slopes, in units of all that the rounding can change."""
+
+        def at(moved: Mapping[str, Fraction]) -> dict[str, Fraction]:
+            return {
+                **point,
+                **{
+                    name: low + (high - low) * moved[name]
+                    for name, (low, high) in self._ranges.items()
+                },
+            }
+
+        def own(values: Mapping[str, Fraction]) -> Fraction:
+            value = printed_value(self._formula, values, self._digits)
+            if value is None or (isinstance(value, acb) and not value.imag.contains(0)):
+                raise UndefinedError
+            return midpoint(value)
+
+        def true(values: Mapping[str, Fraction]) -> Fraction:
+            return midpoint(Evaluator(self._engine, values)(self._measure, self._digits))
+
+        step = Fraction(1, 1000)
+        try:
+            printed, truth = own(at(shifts)), true(at(shifts))
+            moved = {name: at({**shifts, name: x + step}) for name, x in shifts.items()}
+            slopes = [
+                (truth - true(values) if name in self._held else own(values) - printed) / step
+                for name, values in moved.items()
+            ]
+        except UndefinedError:
+            return None
+        unit = sum(map(abs, slopes)) + abs(truth) / 10 ** (self._digits - 8) or Fraction(1)
+        return float(max(-1e9, min(1e9, (printed - truth) / unit))), [
+            float(slope / unit) for slope in slopes
+        ]

@@ -1,0 +1,80 @@
+"""What is found out about one claim."""
+
+from __future__ import annotations
+
+import ast
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Literal, TypeAlias
+
+from symrel.algebra.ratio import Ratio
+from symrel.chain.declarations import Claim
+from symrel.notation.sentence import Sentence
+from symrel.notation.tree import Node
+
+Outcome: TypeAlias = Literal[
+    "proved", "consistent", "approximation", "refuted", "undecided", "unreadable"
+]
+
+
+@dataclass(frozen=True, eq=False)
+class Term:
+    node: Node
+    place: str = ""  # in the source, if it stands there
+    wrong_dimension: bool = False
+
+
+@dataclass(frozen=True)
+class Misprint:
+    printed: Term
+    right: Term
+    change: Sentence  # such as: β25 should be β34
+
+
+@dataclass
+class Part:
+    """A sum in a printed formula, held against the true one term by term."""
+
+    name: Sentence
+    true_terms: int = 0
+    right: int = 0
+    missing: list[Term] = field(default_factory=list)
+    foreign: list[Term] = field(default_factory=list)
+    repeated: list[Term] = field(default_factory=list)
+    misprints: list[Misprint] = field(default_factory=list)  # pairs from the lists above
+    as_printed: Node | None = None  # with the wrong terms marked
+    corrected: Node | None = None  # with the changes marked
+    factor: Node | None = None  # what multiplies each term in the whole formula
+
+    @property
+    def is_right(self) -> bool:
+        return not (self.missing or self.foreign or self.repeated)
+
+
+@dataclass(frozen=True)
+class Witness:
+    """A point where the two differ."""
+
+    point: dict[str, Fraction]
+    printed: Node
+    true: Node
+
+
+@dataclass
+class Finding:
+    claim: Claim
+    outcome: Outcome
+    reasons: list[Sentence] = field(default_factory=list)
+    printed: Node | None = None
+    witness: Witness | None = None
+    parts: list[Part] = field(default_factory=list)
+    corrected: Node | None = None
+    excerpt: str = ""  # the line that cannot be read, with a caret
+    code: list[tuple[str, ast.expr]] = field(default_factory=list)  # a Python function's lines
+    scale: Ratio | None = None  # a numerator or denominator is this multiple of ours
+    # More keys for JSON: an error, a limit, turning points.
+    facts: dict[str, object] = field(default_factory=dict)
+
+    @property
+    def holds(self) -> bool:
+        return self.outcome in ("proved", "consistent")

@@ -1,0 +1,346 @@
+"""The verdict on one printed formula or number."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from fractions import Fraction
+from functools import cached_property
+
+from symrel import limits
+from symrel.algebra.exponential import OutsideAlgebraError
+from symrel.algebra.polynomial import term_limit
+from symrel.algebra.ratio import Ratio
+from symrel.chain.declarations import Claim
+from symrel.chain.dimensions import dimensions, failure_parameters
+from symrel.chain.expression import Expression
+from symrel.chain.points import complete_point
+from symrel.chain.quantities import Side, free_names, has_exponentials
+from symrel.derive.engine import ClosedForm, Engine
+from symrel.derive.values import Evaluator
+from symrel.errors import InputError, LimitError, nearest
+from symrel.notation import tree
+from symrel.notation.exponentials import ExponentialReader
+from symrel.notation.names import fresh
+from symrel.notation.rational import is_rational, to_ratio
+from symrel.notation.rounding import significant_digits
+from symrel.notation.sentence import Sentence, counted, decimal
+from symrel.notation.tree import Name, Node
+from symrel.study import asymptotics
+from symrel.verify.claims import lookalikes
+from symrel.verify.claims.decimals import (
+    CoefficientFit,
+    rounded_literals,
+    single_number,
+    true_value,
+)
+from symrel.verify.claims.diagnosis import Diagnoser
+from symrel.verify.claims.finding import Finding, Outcome, Witness
+from symrel.verify.claims.printed import Printed
+from symrel.verify.claims.terms import NoSumError
+from symrel.verify.claims.values import Comparison, printed_value, shown_apart
+
+_DIGITS = 60
+_MOST_TERMS_EXPLAINED = 20_000
+_FAR_FROM_LIMIT = Fraction(1, 2)
+
+
+class FormulaJudge:
+    def __init__(self, engine: Engine, claim: Claim, measure: Node, printed: Printed) -> None:
+        self._engine, self._claim, self._measure, self._printed = engine, claim, measure, printed
+        self._spec = engine.spec
+        self._needed = {*self._spec.chain.parameters, *free_names(measure)} - set(self._spec.fixed)
+        self._unknown = [
+            name
+            for name in printed.names
+            if name not in {*self._spec.parameters, *self._needed, "t"}
+        ]
+
+    def __call__(self) -> Finding:
+        node = self._printed.node
+        number = single_number(node) if node else None
+        lacking = sorted(self._needed - self._spec.values.keys() - set(self._printed.names))
+        if number and not lacking:
+            return self._number(*number)
+        if self._is_identity():
+            return self._found("proved", ["It is identical to the exact formula."])
+        if self._unknown:
+            return self._by_points()
+        if node and rounded_literals(node):
+            if not lacking:
+                return self._decimals(node)
+            if not set(self._printed.names) & set(self._spec.chain.parameters):
+                return self._found(
+                    "undecided",
+                    [
+                        f"It has rounded numbers, but the model has no value for {', '.join(lacking)}. Add it under [values]."
+                    ],
+                )
+        return (
+            self._at_values_only(lacking)
+            or self._multiple_of_side()
+            or self._approximation()
+            or self._by_points()
+        )
+
+    def _found(self, outcome: Outcome, *reasons: Sentence) -> Finding:
+        printed = self._printed
+        return Finding(
+            self._claim, outcome, [*reasons, *printed.remarks], printed.node, code=printed.code
+        )
+
+    @cached_property
+    def _truth(self) -> ClosedForm | None:
+        try:
+            return self._engine.closed_form(self._measure, "expanded")
+        except LimitError:
+            return None
+
+    @cached_property
+    def _ratio(self) -> Ratio | None:
+        """The printed formula, if it is a rational function that can be multiplied out."""
+        node = self._printed.node
+        try:
+            with term_limit(limits.VERIFIED_TERMS):
+                return to_ratio(node) if node and is_rational(node) else None
+        except LimitError:
+            return None
+        except ZeroDivisionError:
+            raise InputError("this divides by zero. Correct it.") from None
+
+    @cached_property
+    def _comparison(self) -> Comparison:
+        return Comparison(self._engine, self._measure, self._printed, self._ratio)
+
+    @cached_property
+    def _quick_witness(self) -> Witness | None:
+        return self._comparison.witness(4, _DIGITS)
+
+    def _is_identity(self) -> bool:
+        node = self._printed.node
+        if node is None or (self._ratio is None and self._quick_witness) or self._truth is None:
+            return False
+        if self._ratio is not None and self._truth.ratio is not None:
+            return self._ratio == self._truth.ratio
+        if self._truth.ratio is None and not has_exponentials(self._measure):
+            return node == self._truth.node  # infinite
+        signed = any(
+            (low is None or low < 0) for low, _ in map(self._spec.range_of, self._printed.names)
+        )
+        if signed and any(
+            isinstance(part, tree.Call) and part.function == "sqrt" for part in tree.walk(node)
+        ):
+            return node == self._truth.node  # the algebra takes √(x²) for x
+        with (
+            suppress(OutsideAlgebraError, LimitError, ZeroDivisionError),
+            term_limit(limits.VERIFIED_TERMS),
+        ):
+            return ExponentialReader().same(node, self._truth.node)
+        return False
+
+    def _number(self, number: tree.Number, scale: Fraction) -> Finding:
+        digits = significant_digits(number)
+        true = true_value(self._engine, self._measure, digits + 25)
+        point = complete_point(self._spec, self._needed, {})
+        printed = self._printed.result
+        if true is None:
+            finding = self._found("refuted", ["The true value is infinite."])
+            finding.witness = Witness(point, printed, tree.INFINITY)
+            return finding
+        if true.is_exact and true.value == number.value * scale and self._is_identity():
+            return self._found("proved", ["It is the exact value."])
+        shown = decimal(true.value, max(6, digits + 2))
+        reason: Sentence = ["The true value is ", shown]
+        if true.low < true.high:
+            ends = (decimal(end, max(6, digits + 1)) for end in (true.low, true.high))
+            reason += [
+                "; the rounding of the model's values allows ",
+                next(ends),
+                " to ",
+                next(ends),
+            ]
+        finding = self._found(
+            "consistent" if true.allows(number, scale, noise=True) else "refuted", [*reason, "."]
+        )
+        if finding.holds and not true.allows(number, scale):
+            finding.reasons.append(
+                ["It agrees to 15 digits; the rest is the rounding error of a double."]
+            )
+        if not finding.holds:
+            finding.witness = Witness(point, printed, shown)
+            for name, other in (
+                lookalikes.other_measures(self._spec, self._measure) if digits > 2 else ()
+            ):
+                with suppress(InputError, LimitError):
+                    if (
+                        value := true_value(Engine(self._spec.at(point)), other, digits + 25)
+                    ) and value.allows(number, scale):
+                        finding.reasons.append(["It is the value of ", name, " instead."])
+                        break
+        return finding
+
+    def _decimals(self, node: Node) -> Finding:
+        fit = CoefficientFit(self._engine, self._measure, self._printed, node)
+        if not fit.is_small:
+            return self._found("undecided", ["It has too many rounded coefficients to fit."])
+        if (point := fit.misfit()) is None:
+            return self._found(
+                "consistent",
+                [
+                    f"Within the rounding of its decimals, it fits the true values at {counted(len(fit.points()), 'point')}."
+                ],
+            )
+        if approximation := self._approximation():
+            return approximation
+        finding = self._by_points()
+        own = printed_value(self._printed, point, _DIGITS)
+        if finding.outcome == "refuted":
+            finding.reasons.insert(
+                0, ["The rounding of its decimals does not explain the difference."]
+            )
+            if own is not None and not set(self._spec.chain.parameters) <= set(self._printed.names):
+                finding.witness = Witness(
+                    point,
+                    *shown_apart(
+                        own, Evaluator(self._engine, point)(self._measure, _DIGITS), _DIGITS
+                    ),
+                )
+                finding.parts, finding.corrected = (
+                    [],
+                    None,
+                )  # its terms are not the general formula's
+        return finding
+
+    def _at_values_only(self, lacking: list[str]) -> Finding | None:
+        """A formula such as 1/15, with the model's values put in."""
+        parameters = self._spec.chain.parameters
+        if lacking or not parameters or set(parameters) & set(self._printed.names):
+            return None
+        point = complete_point(self._spec, self._needed - set(self._printed.names), {})
+        at_point = Engine(
+            self._spec.fixing({name: Expression.number(x) for name, x in point.items()})
+        )
+        if FormulaJudge(at_point, self._claim, self._measure, self._printed)._is_identity():
+            return self._found(
+                "consistent", ["It is exact at the model's values, and not in general."]
+            )
+        return None
+
+    def _multiple_of_side(self) -> Finding | None:
+        own, truth = self._ratio, self._truth and self._truth.ratio
+        if not (isinstance(self._measure, Side) and own and truth):
+            return None
+        scale = own / truth
+        if len(scale.den) > 1 or (len(truth.num) < 2 and scale.constant is None):
+            return None
+        other = "denominator" if self._measure.index == 0 else "numerator"
+        finding = self._found(
+            "undecided",
+            [
+                "It is ",
+                self._engine.shaper.ratio(scale),
+                f" times the side in lowest terms. That is right if the {other} has the same factor: claim that too, or the whole fraction.",
+            ],
+        )
+        finding.scale = scale
+        return finding
+
+    def _approximation(self) -> Finding | None:
+        own, truth = self._ratio, self._truth and self._truth.ratio
+        if (
+            isinstance(self._measure, Side)
+            or not own
+            or not truth
+            or len(truth.num) + len(truth.den) > _MOST_TERMS_EXPLAINED
+        ):
+            return None
+        error = asymptotics.relative_error(own, truth, self._spec)
+        failures = failure_parameters(self._spec)
+        for limit in asymptotics.usual_limits(self._spec, truth.names):
+            # Most formulas that lack a term are the limit of something; values far from it show the slip.
+            plausible = limit == failures or (
+                not failures
+                if error is None and len(limit) > 1
+                else error is None or abs(error) < _FAR_FROM_LIMIT
+            )
+            if plausible and (count := asymptotics.leading_terms(own, truth, limit)):
+                reason: Sentence = [
+                    f"It is the {'leading term' if count == 1 else f'first {count} terms'} when ",
+                    *asymptotics.in_words(limit),
+                    ".",
+                ]
+                if error is not None:
+                    reason += [
+                        " At the model's values its relative error is ",
+                        decimal(error, 2),
+                        ".",
+                    ]
+                finding = self._found("approximation", reason)
+                finding.facts = {
+                    "limit": {n: "small" if k > 0 else "large" for n, k in limit.items()},
+                    "relative_error": None if error is None else float(error),
+                }
+                return finding
+        return None
+
+    def _by_points(self) -> Finding:
+        comparison = self._comparison
+        witness = (
+            self._quick_witness or comparison.witness(40, _DIGITS) or comparison.witness(5, 1_200)
+        )
+        if witness is None:
+            why = (
+                "the true formula is too large to expand"
+                if self._truth is None
+                else "no exact identity was found"
+            )
+            return self._found(
+                "undecided",
+                [f"It agrees at all the points tried, but {why}. That is no proof."]
+                if comparison.agreements
+                else ["It has no value at any point tried."],
+                *self._unknown_names(),
+            )
+        finding = self._found("refuted", *self._unknown_names())
+        finding.witness = witness
+        with (
+            suppress(NoSumError, OutsideAlgebraError, LimitError, ZeroDivisionError),
+            term_limit(limits.VERIFIED_TERMS),
+        ):
+            self._diagnose(finding)
+        if not self._unknown:
+            finding.reasons += lookalikes.same_values(self._engine, self._measure, comparison)
+        return finding
+
+    def _diagnose(self, finding: Finding) -> None:
+        node, truth = self._printed.node, self._truth
+        if node is None or truth is None:
+            return
+        diagnoser = Diagnoser(
+            self._engine.shaper, self._printed.sources.place, dimensions(self._spec)
+        )
+        if truth.ratio is not None and self._ratio is not None:
+            finding.parts, finding.corrected = diagnoser.rational(
+                node, self._ratio, truth.ratio, isinstance(self._measure, Side)
+            )
+            if len(truth.ratio.num) <= _MOST_TERMS_EXPLAINED:
+                finding.reasons += lookalikes.closer_states(self._engine, self._measure, node)
+        elif has_exponentials(self._measure):
+            finding.corrected = truth.node
+            finding.parts, corrected = diagnoser.in_time(
+                node, truth.node, fresh("rxz", {*self._spec.names(), *self._printed.names})
+            )
+            finding.corrected = corrected or truth.node
+
+    def _unknown_names(self) -> Iterator[Sentence]:
+        known = sorted({*self._spec.parameters, *self._needed})
+        unused = [name for name in known if name not in self._printed.names]
+        for name in self._unknown[:20]:
+            close = nearest(name, unused) or nearest(name, known, cutoff=0)
+            place = self._printed.place_of(name)
+            yield [
+                Name(name),
+                f"{f' ({place})' if place else ''} is no parameter of the model",
+                *(["; the nearest is ", Name(close)] if close else []),
+                ".",
+            ]

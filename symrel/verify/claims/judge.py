@@ -1,0 +1,254 @@
+"""From claims to findings. One claim that cannot be read does not stop the others."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from fractions import Fraction
+
+from symrel import limits
+from symrel.chain import catalogue
+from symrel.chain.declarations import RATES, Claim
+from symrel.chain.expression import Expression
+from symrel.chain.measures import Measure, read_measure, state_measure
+from symrel.chain.quantities import Side, free_names
+from symrel.chain.spec import Spec
+from symrel.chain.wording import state_indices
+from symrel.derive.engine import Engine
+from symrel.errors import InputError, LimitError
+from symrel.notation import tree
+from symrel.notation.lexer import NotationError, caret
+from symrel.notation.names import Names, name_key
+from symrel.notation.printers import plain
+from symrel.notation.sentence import Sentence, series
+from symrel.notation.tree import Call, Name, Node
+from symrel.study.trends import decide_trend
+from symrel.verify.claims import python_source
+from symrel.verify.claims.finding import Finding, Outcome
+from symrel.verify.claims.formula import FormulaJudge
+from symrel.verify.claims.printed import Printed, PrintedReader, Sources
+from symrel.verify.claims.reprint import judge_reprint
+
+
+def judging_engine(spec: Spec) -> Engine:
+    return Engine(spec, limits.VERIFIED_TERMS)
+
+
+def judge_all(spec: Spec, claims: Iterable[Claim]) -> list[Finding]:
+    engine = judging_engine(spec)
+    findings = [judge(engine, claim) for claim in claims]
+    scaled = [
+        (finding, read_measure(finding.claim.measure, spec).tree)
+        for finding in findings
+        if finding.scale
+    ]
+    for finding, side in scaled:
+        assert isinstance(side, Side)
+        if any(
+            other.scale == finding.scale and partner == Side(1 - side.index, side.of)
+            for other, partner in scaled
+        ):
+            finding.outcome = "proved"
+            finding.reasons = [
+                [
+                    "Numerator and denominator are the same multiple of those in lowest terms, so their quotient is exact."
+                ]
+            ]
+    return findings
+
+
+def remarks(spec: Spec) -> Iterator[Sentence]:
+    """What is amiss with the values that a publication gives."""
+    if unused := [name for name in spec.unused_names() if name in spec.values]:
+        yield [
+            "A value is given for ",
+            *series(([Name(name)] for name in unused), " and "),
+            ", which no rate or measure uses.",
+        ]
+    if spec.values and (lacking := [name for name in spec.parameters if name not in spec.values]):
+        yield ["No value is given for ", *series(([Name(name)] for name in lacking), " and "), "."]
+
+
+def judge(engine: Engine, claim: Claim) -> Finding:
+    sources = Sources(claim.sources)
+    try:
+        if claim.measure == RATES and RATES not in engine.spec.measures:
+            return judge_reprint(engine, claim)
+        if claim.values:
+            engine = judging_engine(engine.spec.at(claim.values))
+        measure = read_measure(claim.measure, engine.spec)
+        return (
+            _trend(engine, measure, claim)
+            if claim.trend
+            else _formula(engine, measure, claim, sources)
+        )
+    except NotationError as error:
+        at = min(error.at, len(sources.text))
+        finding = Finding(
+            claim,
+            "unreadable",
+            [[f"{sources.place(at)}: {error.reason}".removeprefix(": ")]],
+            excerpt=caret(sources.text, at),
+        )
+        finding.facts = (
+            dict(zip(("line", "column"), sources.position(at), strict=True))
+            if sources.spans
+            else {}
+        )
+        return finding
+    except (InputError, LimitError) as error:
+        reason, _, excerpt = str(error).partition("\n    ")
+        outcome: Outcome = "undecided" if claim.trend else "unreadable"
+        return Finding(
+            claim,
+            outcome,
+            [[line] for line in reason.split("\n")],
+            excerpt=excerpt and "    " + excerpt,
+        )
+
+
+def _trend(engine: Engine, measure: Measure, claim: Claim) -> Finding:
+    if claim.values and not claim.over:
+        engine = _fixing(
+            engine, {name: x for name, x in claim.values.items() if name != claim.parameter}
+        )
+    trend = decide_trend(engine, measure, claim)
+    finding = Finding(
+        claim,
+        "undecided" if trend.holds is None else "proved" if trend.holds else "refuted",
+        trend.reasons,
+    )
+    finding.facts["turning_points"] = list(map(float, trend.turning_points))
+    if trend.point:
+        finding.facts["point"] = {name: str(value) for name, value in trend.point.items()}
+    return finding
+
+
+def _fixing(engine: Engine, values: dict[str, Fraction]) -> Engine:
+    numbers = {name: Expression.number(value) for name, value in values.items()}
+    return judging_engine(engine.spec.fixing(numbers))
+
+
+def _formula(engine: Engine, measure: Measure, claim: Claim, sources: Sources) -> Finding:
+    spec = engine.spec
+    parameters = [
+        name
+        for name in Names([*free_names(measure.tree), *spec.names()])
+        if name not in spec.measures
+    ]
+    if claim.function is not None:
+        return _judged(
+            engine, measure, claim, [python_source.read_callable(claim.function, Names(parameters))]
+        )
+    if python_source.is_python_function(claim.sources[0].text):
+        return _judged(
+            engine,
+            measure,
+            claim,
+            [python_source.read_python_text(claim.sources[0], Names(parameters), measure.text)],
+        )
+    reader = PrintedReader(sources, parameters, list(_symbols(spec)), slash_takes_all=True)
+    finding = _judged(engine, measure, claim, reader.read())
+    if reader.met_ambiguous_slash:
+        other = _judged(
+            engine,
+            measure,
+            claim,
+            PrintedReader(sources, parameters, list(_symbols(spec)), slash_takes_all=False).read(),
+        )
+        below = finding.holds or not other.holds
+        finding = finding if below else other
+        finding.reasons.append(
+            [
+                f"Its a/b c is ambiguous, and is read as {'a/(b c)' if below else '(a/b) c'}. Brackets would settle it."
+            ]
+        )
+    return finding
+
+
+def _judged(engine: Engine, measure: Measure, claim: Claim, sides: list[Printed]) -> Finding:
+    """Of A = x = y, the first side that does not hold."""
+    findings = []
+    for side in sides:
+        printed = _with_measures(engine, side)
+        if printed.names and claim.values:
+            engine = _fixing(
+                engine,
+                {name: x for name, x in claim.values.items() if name not in engine.spec.fixed},
+            )
+        printed = printed.substituted(
+            {name: value.written for name, value in engine.spec.fixed.items()}
+        )
+        finding = FormulaJudge(engine, claim, measure.tree, printed)()
+        finding.printed = side.node
+        if side.mended and finding.holds:
+            finding.outcome = "unreadable"
+        findings.append(finding)
+    return next((finding for finding in findings if not finding.holds), findings[0])
+
+
+def _symbols(spec: Spec) -> dict[str, str]:
+    """The names that stand for measures in print: P_1, and those under [symbols]."""
+    states = spec.chain.states if len(spec.chain) <= catalogue.MOST_STATES_LISTED else ()
+    symbols = {
+        name_key(f"P_{index}"): state_measure("P", state)
+        for state, index in zip(states, state_indices(spec.chain), strict=False)
+    }
+    symbols |= {name_key(symbol): text for text, symbol in spec.symbols.items()}
+    return {name: text for name, text in symbols.items() if name not in spec.names()}
+
+
+def _with_measures(engine: Engine, printed: Printed) -> Printed:
+    """With the formulas of P_1(∞) and the like put in."""
+    symbols = {
+        name: text for name, text in _symbols(engine.spec).items() if name not in printed.steps
+    }
+    if not any(
+        name_key(name) in symbols or re.fullmatch(r"P_?\d+", name) for name in printed.names
+    ) and not any(
+        isinstance(part, Call) and part.function in symbols for part in tree.walk(printed.result)
+    ):
+        return printed
+    remarks, absent = list(printed.remarks), set[str]()
+
+    def formula(text: str) -> Node:
+        return _without_labels(
+            engine.closed_form(read_measure(text, engine.spec).tree, "expanded").node
+        )
+
+    def written(node: Node) -> Node:
+        match node:
+            case Name(name) | Call(name, (tree.INFINITY,)) if name_key(name) in symbols:
+                return formula(symbols[name_key(name)])
+            case Call(name, (time,)) if name in symbols:
+                text = symbols[name]
+                return formula(
+                    text
+                    if text.endswith("t)")
+                    else f"{text[:-1]}, {plain(time)})"
+                    if text.startswith("P(")
+                    else f"{text}({plain(time)})"
+                )
+            case tree.Product((Name(name), tree.INFINITY)):
+                absent.add(name)
+                return Name(name, at=node.at)
+        return tree.rebuilt(node, written)
+
+    result = replace(
+        printed,
+        result=written(printed.result),
+        steps={name: written(step) for name, step in printed.steps.items()},
+        remarks=remarks,
+    )
+    for name in sorted(absent):
+        remarks.append([Name(name), " is the probability of a state that the model does not have."])
+    return result
+
+
+def _without_labels(node: Node) -> Node:
+    return (
+        _without_labels(node.value)
+        if isinstance(node, tree.Labelled)
+        else tree.rebuilt(node, _without_labels)
+    )

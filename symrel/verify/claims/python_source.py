@@ -1,0 +1,215 @@
+"""A Python function as a printed formula. Its source is parsed, and never run."""
+
+from __future__ import annotations
+
+import ast
+import inspect
+import re
+import textwrap
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+
+from symrel import limits
+from symrel.chain.declarations import Source
+from symrel.errors import InputError, LimitError, quoted
+from symrel.notation import tree
+from symrel.notation.lexer import ELEMENTARY, NotationError
+from symrel.notation.names import Names, fresh
+from symrel.notation.parser import parse, parse_name
+from symrel.notation.tree import Call, Name, Node
+from symrel.verify.claims.printed import Printed, Sources
+
+_ADVICE = "Write it with assignments, arithmetic and one return."
+
+
+def is_python_function(text: str) -> bool:
+    return bool(re.search(r"(?m)^[ \t]*def \w+ *\(", text))
+
+
+def read_python_text(source: Source, known: Names, measure: str) -> Printed:
+    """The function named after the measure, or else the last."""
+    sources = Sources([Source(textwrap.dedent(source.text), source.name)])
+    module = _parsed(sources.text)
+    functions = [node for node in module.body if isinstance(node, ast.FunctionDef)]
+    if not functions:
+        raise NotationError(
+            "no function stands at the top level here. Move it out.", sources.text, 0
+        )
+    return _Converter(sources, known, {}).function(
+        next((f for f in functions if f.name == measure), functions[-1])
+    )
+
+
+def read_callable(function: Callable[..., object], known: Names) -> Printed:
+    """From its source; failing that, by calling it with SymPy's symbols."""
+    try:
+        sources = Sources(
+            [
+                Source(
+                    textwrap.dedent(inspect.getsource(function)), getattr(function, "__name__", "")
+                )
+            ]
+        )
+        found = [
+            node
+            for node in ast.walk(_parsed(sources.text))
+            if isinstance(node, ast.FunctionDef | ast.Lambda)
+        ]
+        # The source of a lambda is its whole line, and a decorator may change what is computed.
+        if len(found) == 1 and not getattr(found[0], "decorator_list", None):
+            scope = inspect.getclosurevars(function)
+            return _Converter(sources, known, {**scope.globals, **scope.nonlocals}).function(
+                found[0]
+            )
+    except (OSError, TypeError, InputError):
+        pass
+    return _traced(function, known)
+
+
+def _traced(function: Callable[..., object], known: Names) -> Printed:
+    import sympy  # slow to import
+
+    from symrel.notation.sympy_bridge import from_sympy
+
+    try:
+        parameters = inspect.signature(function).parameters.values()
+        names = [
+            p.name for p in parameters if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)
+        ] or list(known)
+        value = function(**{name: sympy.Symbol(name, positive=True) for name in names})
+        return Printed(from_sympy(sympy.S.One * value, Names(known), {}), {}, Sources([]))
+    except Exception as error:  # the user's code may fail in any way
+        raise InputError(
+            f"this function can neither be read nor called with symbols ({quoted(error)}). {_ADVICE}"
+        ) from None
+
+
+def _parsed(text: str) -> ast.Module:
+    try:
+        return ast.parse(text)
+    except SyntaxError as error:
+        at = sum(len(line) + 1 for line in text.split("\n")[: (error.lineno or 1) - 1]) + max(
+            0, (error.offset or 1) - 1
+        )
+        raise NotationError(
+            f"this is not Python ({error.msg}). Correct it.", text, min(at, len(text))
+        ) from None
+    except (RecursionError, MemoryError, ValueError):
+        raise LimitError(
+            "this function is too long for Python's parser. Give its formula as text."
+        ) from None
+
+
+class _Converter:
+    def __init__(self, sources: Sources, known: Names, constants: Mapping[str, object]) -> None:
+        self._sources, self._known, self._constants = sources, known, constants
+        self._starts = [0, *(found.end() for found in re.finditer("\n", sources.text))]
+        self._lines = [line.encode() for line in sources.text.split("\n")]
+        self._locals: dict[str, str] = {}
+        self._depth = 0
+
+    def function(self, node: ast.FunctionDef | ast.Lambda) -> Printed:
+        steps: dict[str, Node] = {}
+        code = []
+        for statement in (
+            node.body if isinstance(node, ast.FunctionDef) else [ast.Return(node.body)]
+        ):
+            match statement:
+                case ast.Assign([ast.Name(name)], value) | ast.AnnAssign(
+                    ast.Name(name), _, ast.expr() as value
+                ):
+                    step = fresh(
+                        [name],
+                        Names(
+                            [
+                                *self._known,
+                                *steps,
+                                *(a.arg for a in ast.walk(node.args) if isinstance(a, ast.arg)),
+                            ]
+                        ),
+                    )
+                    steps[step], self._locals[name] = self._node(value), step
+                    code.append((name, value))
+                case ast.Return(ast.expr() as value):
+                    return Printed(
+                        self._node(value),
+                        steps,
+                        self._sources,
+                        code=[*code, (getattr(node, "name", "f"), value)],
+                    )
+                case ast.Expr(ast.Constant()) | ast.Import() | ast.ImportFrom():
+                    pass
+                case _:
+                    raise self._error(statement)
+        raise self._error(node)
+
+    def _at(self, node: ast.expr | ast.stmt) -> int:
+        line = self._lines[node.lineno - 1]
+        return self._starts[node.lineno - 1] + (
+            node.col_offset if line.isascii() else len(line[: node.col_offset].decode())
+        )
+
+    def _error(self, node: ast.expr | ast.stmt) -> NotationError:
+        return NotationError(f"this is no formula. {_ADVICE}", self._sources.text, self._at(node))
+
+    def _node(self, node: ast.expr) -> Node:
+        self._depth += 1
+        if self._depth > limits.NESTING:
+            raise LimitError(f"this is nested more than {limits.NESTING} deep. Write it flatter.")
+        converted = self._converted(node, self._at(node))
+        self._depth -= 1
+        return converted
+
+    def _converted(self, node: ast.expr, at: int) -> Node:
+        match node:
+            case ast.BinOp(op=ast.Add() | ast.Sub()):
+                terms = []
+                while isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add | ast.Sub):
+                    term = self._node(node.right)
+                    terms.append(
+                        term if isinstance(node.op, ast.Add) else tree.Negative(term, at=term.at)
+                    )
+                    node = node.left
+                return tree.Sum((self._node(node), *reversed(terms)), at=at)
+            case ast.BinOp(left, ast.Mult(), right):
+                first = self._node(left)
+                return tree.Product(
+                    (
+                        *(first.factors if isinstance(first, tree.Product) else [first]),
+                        self._node(right),
+                    ),
+                    at=at,
+                )
+            case ast.BinOp(left, ast.Div(), right):
+                return tree.Quotient(self._node(left), self._node(right), at=at)
+            case ast.BinOp(left, ast.Pow(), right):
+                return tree.Power(self._node(left), self._node(right), at=at)
+            case ast.UnaryOp(ast.USub(), operand):
+                return tree.Negative(self._node(operand), at=at)
+            case ast.UnaryOp(ast.UAdd(), operand):
+                return self._node(operand)
+            case ast.Constant(int() | float() as value) if not isinstance(value, bool):
+                # The digits as they were typed: a float has dropped those past the 17th.
+                typed = (
+                    self._lines[node.lineno - 1][node.col_offset : node.end_col_offset]
+                    .decode()
+                    .replace("_", "")
+                )
+                number = tree.Number(Fraction(value)) if isinstance(value, int) else parse(typed)
+                number.at = at
+                return number
+            case ast.Call(ast.Name(name) | ast.Attribute(attr=name), [argument], []) if (
+                name in ELEMENTARY
+            ):
+                return Call(name, (self._node(argument),), at=at)
+            case ast.Attribute(attr="pi"):
+                return Call("pi")
+            case ast.Attribute(attr="e"):
+                return Call("exp", (tree.ONE,))
+            case ast.Name(name) if name in self._locals:
+                return Name(self._locals[name], at=at)
+            case ast.Name(name) if type(self._constants.get(name)) in (int, float):
+                return parse(repr(self._constants[name]))
+            case ast.Name(name):
+                return Name(parse_name(name, self._known), at=at)
+        raise self._error(node)

@@ -1,0 +1,102 @@
+"""A printed formula and the true measure, held against each other at points."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+
+from flint import acb, arb, ctx, fmpq
+
+from symrel.algebra.polynomial import to_fmpq
+from symrel.algebra.ratio import Ratio
+from symrel.chain.points import trial_points
+from symrel.chain.quantities import free_names
+from symrel.derive.engine import Engine
+from symrel.derive.values import Evaluator
+from symrel.errors import UndefinedError
+from symrel.notation import tree
+from symrel.notation.balls import Value, exact_values, refined, value_of
+from symrel.notation.sentence import decimal, exact
+from symrel.notation.tree import Node
+from symrel.verify.claims.finding import Witness
+from symrel.verify.claims.printed import Printed
+
+_MOST_EXACT_BITS = 20_000
+
+
+def printed_value(printed: Printed, point: Mapping[str, Fraction], digits: int) -> Value | None:
+    """None where the formula is singular."""
+    if printed.result in (tree.INFINITY, tree.Negative(tree.INFINITY)):
+        return float("inf" if printed.result == tree.INFINITY else "-inf")
+
+    def compute() -> Value:
+        values = exact_values(point)
+        for name, step in printed.steps.items():
+            value = value_of(step, values)
+            values[name] = (
+                arb(value)
+                if isinstance(value, fmpq) and value.height_bits() > _MOST_EXACT_BITS
+                else value
+            )
+        return value_of(printed.result, values)
+
+    try:
+        value = refined(compute, digits, most_bits=1_000)
+    except ZeroDivisionError:
+        return None
+    return value if isinstance(value, fmpq) or value.is_finite() else None
+
+
+def differ(first: Value, second: Value, digits: int) -> bool:
+    """True is certain. False means equal, or not told apart at this precision."""
+    if isinstance(first, float) or isinstance(second, float):
+        return not (isinstance(first, float) and isinstance(second, float) and first == second)
+    if isinstance(first, fmpq) and isinstance(second, fmpq):
+        return first != second
+    with ctx.workprec(4 * digits + 100):
+        return not (acb(first) - acb(second)).contains(0)
+
+
+class Comparison:
+    def __init__(
+        self, engine: Engine, measure: Node, printed: Printed, ratio: Ratio | None = None
+    ) -> None:
+        """`ratio` is the printed formula again, and quicker to evaluate."""
+        self._engine, self._measure, self._printed, self._ratio = engine, measure, printed, ratio
+        self.names = {*printed.names, *free_names(measure)} - set(engine.spec.fixed)
+        self.agreements = 0
+
+    def values(self, count: int, digits: int) -> Iterator[tuple[dict[str, Fraction], Value, Value]]:
+        """Points, the simplest first, with the printed and the true value."""
+        for point in itertools.islice(trial_points(self._engine.spec, self.names), count):
+            try:
+                own = (
+                    printed_value(self._printed, point, digits)
+                    if self._ratio is None
+                    else to_fmpq(self._ratio.at(point))
+                )
+                if own is not None:
+                    yield point, own, Evaluator(self._engine, point)(self._measure, digits)
+            except (ZeroDivisionError, UndefinedError):
+                continue
+
+    def witness(self, count: int, digits: int) -> Witness | None:
+        self.agreements = 0
+        for point, own, true in self.values(count, digits):
+            if differ(own, true, digits):
+                return Witness(point, *shown_apart(own, true, digits))
+            self.agreements += 1
+        return None
+
+
+def shown_apart(first: Value, second: Value, most_digits: int) -> tuple[Node, Node]:
+    """As short fractions, or with enough digits to show the difference."""
+    if all(isinstance(value, fmpq) and value.height_bits() < 24 for value in (first, second)):
+        return exact(first), exact(second)
+    digits = 6
+    while digits < max(most_digits, 200) and decimal(first, digits - 1) == decimal(
+        second, digits - 1
+    ):
+        digits += 1 + digits // 20
+    return decimal(first, digits), decimal(second, digits)
