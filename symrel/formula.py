@@ -69,7 +69,8 @@ class Formula(Result):
         )
         if ratio is None:
             raise InputError(
-                f"{self.measure} is infinite or a function of time, and so no N/D. Take .expr, or the transform."
+                f"{self.measure} is infinite or a function of time, and so no N/D. "
+                "Take .expr, or the transform."
             )
         return ratio
 
@@ -88,7 +89,8 @@ class Formula(Result):
         """The formula as a SymPy expression."""
         if len(self._form.steps) > _MOST_STEPS_WRITTEN_OUT:
             raise LimitError(
-                f"{self.measure} is {len(self._form.steps):,} steps, too long for one expression. Take .steps."
+                f"{self.measure} is {len(self._form.steps):,} steps, too long for one "
+                "expression. Take .steps."
             )
         symbols = dict(self._symbols)
         for name, step in self._form.steps:
@@ -189,7 +191,9 @@ class Formula(Result):
     def verify_trend(
         self, trend: str, parameter: str, over: tuple[object, object] | None = None
     ) -> Verdict:
-        """Whether it is "increasing" or "decreasing": for all rates, or `over` a range at the model's values."""
+        """Whether it is "increasing" or "decreasing": for all rates, or `over` a range at the
+        model's values.
+        """
         return self._judged(
             {"trend": trend, "parameter": parameter, **({} if over is None else {"over": over})}
         )
@@ -206,7 +210,9 @@ class Formula(Result):
     def approximate(
         self, small: str | Iterable[str] = (), large: str | Iterable[str] = (), order: int = 1
     ) -> Approximation:
-        """The first `order` terms when those parameters are small and large; by default, the failure rates."""
+        """The first `order` terms when those parameters are small and large; by default, the
+        failure rates.
+        """
         from symrel.results.studies import Approximation
         from symrel.study.asymptotics import approximate
 

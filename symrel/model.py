@@ -229,7 +229,7 @@ class Model:
         set: Settings = None,
         versus: Sequence[Model] = (),
     ) -> Sweep:
-        """`over` is {"mu": (0, 1)}, with the number of points and "log" after the ends if wanted."""
+        """`over` is {"mu": (0, 1)}, with a count of points and "log" after the ends if wanted."""
         from symrel.results.studies import Sweep
         from symrel.study.sweep import Series, model_names
 
@@ -318,7 +318,10 @@ def fit(
     control: str | None = None,
     confidence: float = 0.95,
 ) -> Fit:
-    """Rates from an outage log. `columns` names the "group", "failure", "repair", "start" or "end"."""
+    """Rates from an outage log.
+
+    `columns` names the "group", "failure", "repair", "start" or "end".
+    """
     from symrel.readers.outage_log import ROLES, LogOptions, read_log
     from symrel.results.outages import Fit
     from symrel.study.outages import fitting

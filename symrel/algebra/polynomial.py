@@ -15,7 +15,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import TypeAlias
 
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz_mpoly, fmpz_mpoly_ctx
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
 
 from symrel import limits
 from symrel.errors import LimitError
@@ -91,6 +91,12 @@ def to_fmpq(value: Fraction) -> fmpq:
 
 def to_fraction(value: fmpq) -> Fraction:
     return Fraction(int(value.p), int(value.q))
+
+
+def content(poly: Poly) -> fmpz:
+    """The gcd of the coefficients."""
+    found: fmpz = poly.content()  # type: ignore[attr-defined]
+    return found
 
 
 def common_sign(poly: Poly) -> int:

@@ -5,7 +5,7 @@ A function of "a root of p" is a rational function in the variable ROOT, taken m
 
 from __future__ import annotations
 
-from symrel.algebra.polynomial import common_sign, degrees
+from symrel.algebra.polynomial import common_sign, content, degrees
 from symrel.algebra.ratio import ONE, ZERO, Ratio, sum_of
 
 ROOT = "_r"
@@ -82,11 +82,11 @@ class Surds:
         inside = square / outside**2
         if inside.sign() < 0 and not inside.names & self.squares.keys():
             outside, inside = outside * self._surd(-ONE), -inside
-        content = inside.num.content()
-        if content.bit_length() < 100:  # √6 is √2·√3
-            for prime, count in content.factor():
+        whole = content(inside.num)
+        if whole.bit_length() < 100:  # √6 is √2·√3
+            for prime, count in whole.factor():
                 outside *= self._surd(Ratio.number(int(prime))) ** int(count)
-            inside /= int(content)
+            inside /= int(whole)
         return outside * self._surd(inside)
 
     def _surd(self, square: Ratio) -> Ratio:
@@ -125,10 +125,10 @@ def square_part(value: Ratio, positive_only: bool = False) -> Ratio:
     """A large k such that value/k² is a polynomial; if asked, a k that is surely positive."""
     parts = []
     for poly, round_up in ((value.num, 0), (value.den, 1)):
-        content, factors = poly.factor_squarefree()
+        unit, factors = poly.factor_squarefree()
         part = ONE
-        small = abs(content).bit_length() < 100  # factoring a longer integer could hang
-        for prime, count in abs(content).factor() if small else [(abs(content), 1)]:
+        small = abs(unit).bit_length() < 100  # factoring a longer integer could hang
+        for prime, count in abs(unit).factor() if small else [(abs(unit), 1)]:
             part *= int(prime) ** ((int(count) + round_up) // 2)
         for factor, count in factors:
             if common_sign(factor) > 0 or not positive_only:

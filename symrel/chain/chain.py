@@ -82,7 +82,10 @@ class Chain:
         text = quoted(plain(expression.written))
         for source, target, rate in self.transitions():
             if rate is expression:
-                return f"the rate {text} from {quoted(self.states[source])} to {quoted(self.states[target])}"
+                return (
+                    f"the rate {text} from {quoted(self.states[source])} to "
+                    f"{quoted(self.states[target])}"
+                )
         return f"the initial probability {text}"
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from symrel import limits
 from symrel.algebra.laplace import TIME
@@ -189,7 +190,8 @@ class Resolver:
             )
         working = chain.down if function.startswith("un") else chain.up
         failures = Flow(chain.up, chain.down)
-        match function, *arguments:
+        call: list[Any] = [function, *arguments]
+        match call:
             case "P", Text(state):
                 return LongRun(self._state(state))
             case "P", Text(state), time:

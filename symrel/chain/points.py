@@ -126,5 +126,6 @@ def _repaired(
         doubtful.sort(key=lambda e: e not in wrong)
     raise InputError(
         f"found no values at which {spec.chain.describe(wrong[0])} is positive along with the "
-        f"other rates. Check the signs, or give [ranges] for {quoted(listed(sorted(wrong[0].names)))}."
+        "other rates. "
+        f"Check the signs, or give [ranges] for {quoted(listed(sorted(wrong[0].names)))}."
     )

@@ -21,7 +21,8 @@ class _Commands:
             prog="symrel",
             description="Exact, checked formulas for Markov reliability models.",
             epilog="Start with: symrel example two-units, then symrel derive two-units.toml. "
-            "Exit status: 0 done and true, 1 a check or claim does not hold, 2 bad input or past a limit.",
+            "Exit status: "
+            "0 done and true, 1 a check or claim does not hold, 2 bad input or past a limit.",
         )
         self.top.add_argument("--version", action="version", version=f"symrel {__version__}")
         self.all = self.top.add_subparsers(metavar="COMMAND", required=True)
@@ -30,9 +31,13 @@ class _Commands:
         self, name: str, purpose: str, *shared: str, output: str = "", required: bool = False
     ) -> argparse.ArgumentParser:
         parser = self.all.add_parser(
-            name, help=purpose, description=purpose[0].upper() + purpose[1:] + ".", allow_abbrev=False,
-            epilog=_MEASURES if "measures" in shared else None, formatter_class=argparse.RawDescriptionHelpFormatter,
-        )  # fmt: skip
+            name,
+            help=purpose,
+            description=purpose[0].upper() + purpose[1:] + ".",
+            allow_abbrev=False,
+            epilog=_MEASURES if "measures" in shared else None,
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+        )
         parser.set_defaults(command=name)
         if "model" in shared:
             parser.add_argument(

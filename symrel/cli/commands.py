@@ -50,7 +50,8 @@ def _pairs(texts: Iterable[str], flag: str) -> dict[str, str]:
     for key, sign, value in pairs:
         if not (key and sign and value.strip()):
             raise InputError(
-                f"{flag} {quoted(key + sign + value)}: write a name, =, and its value, as in {flag} mu={'0:1' if flag == '--over' else '0.5'}."
+                f"{flag} {quoted(key + sign + value)}: write a name, =, and its value, as in "
+                f"{flag} mu={'0:1' if flag == '--over' else '0.5'}."
             )
     if len(found := {key.strip(): value for key, _, value in pairs}) < len(pairs):
         raise InputError(f"{flag} names a parameter twice. Give it once.")
@@ -105,7 +106,8 @@ def run_derive(arguments: Namespace) -> None:
             )
             if formula.form == "compact" and arguments.form == "auto":
                 console.say(
-                    f"note: {text} is past the limit on expansion, and is given in the compact form."
+                    "note: "
+                    f"{text} is past the limit on expansion, and is given in the compact form."
                 )
             if arguments.json:
                 results.append(formula.to_dict())
@@ -149,6 +151,10 @@ def run_eval(arguments: Namespace) -> None:
             [name for m in measures for name in free_names(m.tree)],
         )
         evaluate = Evaluator(Engine(spec), given)
+        for measure in [] if arguments.measures else measures[1:]:
+            if lacking := sorted(free_names(measure.tree) - {*spec.values, *given}):
+                console.say(f"note: {measure.text} is left out; give it --set {lacking[0]}=...")
+                measures.remove(measure)
         for measure in measures:
             console.status(f"evaluating {measure.text}")
             with located(f"measure {quoted(measure.text)}"):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import signal
 import sys
@@ -30,7 +31,8 @@ def main(words: Sequence[str]) -> int:
             return 2
         except (MemoryError, RecursionError):
             console.say(
-                "error: this is too large or too deep for this machine. Simplify the model or the formula."
+                "error: this is too large or too deep for this machine. "
+                "Simplify the model or the formula."
             )
             return 2
     console.status("")
@@ -45,4 +47,5 @@ def run() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    gc.set_threshold(50_000)  # long formulas are many small objects, and none is garbage
     sys.exit(main(sys.argv[1:]))

@@ -6,12 +6,13 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 
 from symrel import limits
 from symrel.algebra.laplace import Inverter, renamed
 from symrel.algebra.ratio import ZERO, Ratio
 from symrel.algebra.roots import ROOT, degree_in
+from symrel.chain.dimensions import dimensions
 from symrel.chain.expression import Expression
 from symrel.chain.points import typical_point
 from symrel.chain.quantities import (
@@ -70,6 +71,7 @@ class Engine:
         self._inverter = Inverter()
         self._forms: dict[tuple[Node, bool], ClosedForm] = {}
         self._refusals: dict[Node, str] = {}
+        self._mode_shapers: dict[tuple[str, Ratio], ModeShaper] = {}
 
     @cached_property
     def typical(self) -> dict[str, Fraction]:
@@ -78,7 +80,12 @@ class Engine:
     @cached_property
     def shaper(self) -> Shaper:
         costs = [name for name in self.spec.parameters if name not in self.spec.chain.parameters]
-        return Shaper(self.typical, collect=[self.spec.laplace_variable], costs=costs)
+        # Such as c in (1 − c)·lambda, or N in (N − 1)/MTBF.
+        signed = not all(expression.value.sign() for expression in self.spec.chain.expressions)
+        numbers = (
+            [name for name, unit in dimensions(self.spec).items() if not unit] if signed else []
+        )
+        return Shaper(self.typical, [self.spec.laplace_variable], costs, numbers)
 
     def closed_form(self, measure: Node, form: str = "auto") -> ClosedForm:
         if form not in FORMS:
@@ -167,7 +174,8 @@ class Engine:
             horizon = node.horizon
             transform = self._polynomials.transform(node.weights, _S, horizon.until_failure)
             return transform / _S.value if horizon.cumulative else transform
-        assert isinstance(node, Slope) and (transient := transient_of(node))
+        transient = transient_of(node)
+        assert isinstance(node, Slope) and transient
 
         def derivative(engine: Engine) -> Ratio:
             inner = engine._transform(engine.gather(node.of))
@@ -187,9 +195,13 @@ class Engine:
             transforms.append(
                 _within(self._transform(node), min(self._most_terms, limits.FACTORED_TERMS))
             )
+            if not time:
+                return partial(self._shaped, _initial_value(transforms[-1]))
             modes = self._inverter.modes(transforms[-1])
             root = fresh("rxz", {*self.spec.names(), *free_names(measure)})
-            return lambda: ModeShaper(self.typical, root, time.value)(modes)
+            if (root, time.value) not in self._mode_shapers:
+                self._mode_shapers[root, time.value] = ModeShaper(self.shaper, root, time.value)
+            return partial(self._mode_shapers[root, time.value], modes)
         if not any(_is_timed(quantity) for quantity in quantities(node)):
             value = self._rational(node)
             if isinstance(value, float):

@@ -60,7 +60,7 @@ def _occupancy(chain: Chain, time: fmpq, cumulative: bool) -> list[Value]:
         generator[n, i] = start[i] * time * cumulative
         for j, rate in row.items():
             generator[i, j] = rate * time
-    first = [0] * n + [1] if cumulative else [*start, 0]
+    first: list[Value] = [0] * n + [1] if cumulative else [*start, 0]
     found: list[Value] = (arb_mat([first]) * generator.exp()).entries()
     return found[:n]
 

@@ -99,7 +99,10 @@ def _dense_weights(rates: Rates) -> dict[int, Value]:
 
 
 def _sojourn_times(rates: list[list[arb]], exits: list[arb]) -> arb_mat:
-    """Entry (i, j): the time spent in j, from i, before the block is left. Diagonals are ignored."""
+    """Entry (i, j): the time spent in j, from i, before the block is left.
+
+    Diagonals are ignored.
+    """
     if len(rates) == 1:
         return arb_mat([[1 / exits[0]]])
     half = len(rates) // 2

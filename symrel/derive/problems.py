@@ -17,6 +17,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Hashable, Mapping, Sequence
+from functools import partial
 from typing import Generic, Protocol, TypeAlias, TypeVar
 
 from symrel.chain.chain import Chain, Row, closed_classes
@@ -59,7 +60,7 @@ class Analysis(Generic[T]):
         averages = {}
         for k, states in enumerate(classes):
             if own := {state: reward[state] for state in states if state in reward}:
-                weights = self._weights((chain, k), lambda: _class_links(chain, states))  # noqa: B023
+                weights = self._weights((chain, k), partial(_class_links, chain, states))
                 averages[k] = weights.quotient(own, dict.fromkeys(states, ONE))
         if len(classes) == 1 and averages:
             return averages[0]

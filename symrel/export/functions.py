@@ -18,7 +18,7 @@ from symrel.export.signature import Signature
 @lru_cache(maxsize=32)
 def _namespace(source: str) -> dict[str, Any]:
     namespace: dict[str, Any] = {"__name__": "symrel_function"}
-    exec(compile(source, "<symrel>", "exec"), namespace)  # noqa: S102 (anonymous: no user's text)
+    exec(compile(source, "<symrel>", "exec"), namespace)  # noqa: S102 (no user's text in it)
     return namespace
 
 

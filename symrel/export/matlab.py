@@ -18,8 +18,10 @@ from symrel.notation.printers import Printer
 from symrel.notation.tree import Node, Number
 
 _KEYWORDS = set(
-    "break case catch classdef continue do else elseif end endfor endfunction endif endswitch endwhile for "
-    "function global if otherwise parfor persistent return spmd switch try until unwind_protect while".split()
+    "break case catch classdef continue do else elseif end endfor endfunction endif endswitch "
+    "endwhile for "
+    "function global if otherwise parfor persistent return spmd switch try until "
+    "unwind_protect while".split()
 )
 
 
@@ -52,7 +54,8 @@ class MatlabFile:
         }
         if not re.fullmatch(r"[A-Za-z]\w{0,62}", stem, re.A) or stem in _KEYWORDS | own:
             raise InputError(
-                "MATLAB cannot call a file of this name. Use letters, digits and _, as in two_units.m."
+                "MATLAB cannot call a file of this name. "
+                "Use letters, digits and _, as in two_units.m."
             )
         self._program, self._stem, self._runtime = program, stem, runtime
         names = [*program.parameters, TIME, program.spec.laplace_variable]
@@ -102,7 +105,8 @@ class MatlabFile:
             "%",
         ]
         lines += _comment(
-            f"{SIGNATURE}. Returns a struct of functions. Each takes t first if it needs one, then parameters as name, value pairs or as a struct. Arrays broadcast."
+            f"{SIGNATURE}. Returns a struct of functions. Each takes t first if it needs one, "
+            "then parameters as name, value pairs or as a struct. Arrays broadcast."
         )
         lines += [
             "%",
@@ -122,7 +126,8 @@ class MatlabFile:
             )
             lines.append(
                 _statement(
-                    f"m.{name} = @(varargin) evaluate(@get_{name}, defaults(), {leading}, {needed}, varargin)"
+                    f"m.{name} = @(varargin) evaluate(@get_{name}, defaults(), {leading}, "
+                    f"{needed}, varargin)"
                 )
             )
         return "\n".join([*lines, "end"])
@@ -149,7 +154,8 @@ class MatlabFile:
             assert when is not None
             chain = "until_failure(chain(p, blank))" if horizon.until_failure else "chain(p, blank)"
             lines.append(
-                f"{local} = {solver}({chain}, blank + ({self._code(when.written)}), {str(horizon.cumulative).lower()});"
+                f"{local} = {solver}({chain}, blank + ({self._code(when.written)}), "
+                f"{str(horizon.cumulative).lower()});"
             )
         return "\n".join([*lines, _statement(f"y = {self._code(function.result)}"), "end"])
 

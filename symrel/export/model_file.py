@@ -18,9 +18,10 @@ from symrel.notation.names import Names
 from symrel.notation.parser import parse_name
 from symrel.notation.printers import plain
 from symrel.notation.sentence import exact
+from symrel.readers import declared
 
 # Keys that are written as they were given.
-_CARRIED = "rounded report symbols meanings cases claims figures approximations maintenance outages".split()
+_CARRIED = ["report", "symbols", "meanings", *declared.KEYS]
 
 
 def toml_source(spec: Spec, folder: Path) -> str:

@@ -13,9 +13,12 @@ from symrel.notation.tree import Node, Number
 
 # The words of PRISM, and those that Storm adds.
 _RESERVED = set(
-    "A C E F G I P R S T U W X LRA Pmax Pmin Rmax Rmin bool ceil clock const ctmc ctmdp double dtmc endinit endinvariant "
-    "endmodule endobservables endplayer endrewards endsystem false filter floor formula func global init int invariant label log ma max "
-    "mdp min mod module multi nondeterministic observable observables of player pomdp popta pow prob probabilistic pta rate "
+    "A C E F G I P R S T U W X LRA Pmax Pmin Rmax Rmin bool ceil clock const ctmc ctmdp double "
+    "dtmc endinit endinvariant "
+    "endmodule endobservables endplayer endrewards endsystem false filter floor formula func "
+    "global init int invariant label log ma max "
+    "mdp min mod module multi nondeterministic observable observables of player pomdp popta pow "
+    "prob probabilistic pta rate "
     "rewards round smg stochastic system true state chain".split()
 )
 

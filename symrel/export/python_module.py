@@ -87,7 +87,8 @@ class PythonModule:
         paragraphs = [
             spec.title + ("" if spec.title.endswith(".") else "."),
             spec.citation,
-            "Written by symrel; it needs only NumPy. Each function takes the parameters by keyword, "
+            "Written by symrel; it needs only NumPy. "
+            "Each function takes the parameters by keyword, "
             "as numbers or as arrays that broadcast together. The states are numbered:",
         ]
         text = "\n\n".join(_filled(paragraph, "") for paragraph in paragraphs if paragraph)
@@ -150,43 +151,51 @@ class PythonModule:
         rates = [f"({i + 1}, {j + 1}): {self.code(q.written)}" for i, j, q in chain.transitions()]
         initial = [f"{k + 1}: {self.code(p.written)}" for k, p in chain.initial.items()]
         down = [str(k + 1) for k in sorted(chain.down)]
-        return "\n".join([
-            *self._header("_chain", "_Chain", "The rates by (from, to), and where the chain starts."),
-            _wrapped("_rates = {", rates, "}"),
-            _wrapped("_initial = {", initial, "}"),
-            _wrapped("_down = [", down, "]"),
-            f"    return _Chain({len(chain)}, _rates, _initial, _down)",
-        ])  # fmt: skip
+        return "\n".join(
+            [
+                *self._header("_chain", "_Chain", "The rates by (from, to), and the start."),
+                _wrapped("_rates = {", rates, "}"),
+                _wrapped("_initial = {", initial, "}"),
+                _wrapped("_down = [", down, "]"),
+                f"    return _Chain({len(chain)}, _rates, _initial, _down)",
+            ]
+        )
 
     def _steps(self, steps: Steps) -> list[str]:
         return [self.statement(f"{name} = ", node) for name, node in steps.steps]
 
     def _long_run(self, steps: Steps) -> str:
         docstring = (
-            "Long-run probabilities, by removing one state k after another. Nothing is subtracted.\n\n"
-            "    d_k is the rate out of k, r_i_k the time in k per unit of time in i, q_k_j a rate\n"
+            "Long-run probabilities, by removing one state k after another. "
+            "Nothing is subtracted.\n\n"
+            "    d_k is the rate out of k, r_i_k the time in k per unit of time in i, q_k_j a "
+            "rate\n"
             "    once earlier states are removed, and w_k the weight of k.\n    "
         )
         results = [f"{k}: {self.code(result)}" for k, result in enumerate(steps.results, 1)]
-        return "\n".join([
-            *self._header("_long_run", "dict[int, _Value]", docstring),
-            *self._steps(steps),
-            _wrapped("_found = {", results, "}"),
-            _wrapped("_states = _chain(", self._rates, ")"),
-            "    return _mended(_found, _is_distribution(_found), _states, _limit)",
-        ])  # fmt: skip
+        return "\n".join(
+            [
+                *self._header("_long_run", "dict[int, _Value]", docstring),
+                *self._steps(steps),
+                _wrapped("_found = {", results, "}"),
+                _wrapped("_states = _chain(", self._rates, ")"),
+                "    return _mended(_found, _is_distribution(_found), _states, _limit)",
+            ]
+        )
 
     def _mtsf(self, steps: Steps) -> str:
         docstring = (
             "The same reduction, with a restart at each failure: w_k is the time spent in k."
         )
-        return "\n".join([
-            *self._header("_mtsf", "_Value", docstring),
-            *self._steps(steps),
-            self.statement("_found = ", steps.results[0]),
-            _wrapped("_states = _chain(", self._rates, ")"),
-            "    return _mended({0: _found}, _found < _INFINITY, _states, _time_to_failure)[0]",
-        ])  # fmt: skip
+        return "\n".join(
+            [
+                *self._header("_mtsf", "_Value", docstring),
+                *self._steps(steps),
+                self.statement("_found = ", steps.results[0]),
+                _wrapped("_states = _chain(", self._rates, ")"),
+                "    return _mended({0: _found}, _found < _INFINITY, _states, _time_to_failure)[0]",
+            ]
+        )
 
     def statement(self, start: str, node: Node) -> str:
         text = self.code(node)
@@ -227,7 +236,10 @@ def _wrapped(start: str, items: Sequence[str], end: str, indent: str = "    ") -
     line = f"{indent}{start}{', '.join(items)}{end}"
     if len(line) <= _WIDTH:
         return line
-    return f"{indent}{start}\n{_packed((item + ',' for item in items), ' ', indent + '    ')}\n{indent}{end}"
+    return (
+        f"{indent}{start}\n{_packed((item + ',' for item in items), ' ', indent + '    ')}\n"
+        f"{indent}{end}"
+    )
 
 
 @cache

@@ -30,7 +30,7 @@ def _vectorised(function: Callable[_Arguments, _Value]) -> Callable[_Arguments, 
         with np.errstate(all="ignore"):
             for start in range(0, result.size, 16384):
                 piece = {name: x[start : start + 16384] for name, x in arrays.items()}
-                result[start : start + 16384] = function(**numbers, **piece)  # type: ignore[call-arg]
+                result[start : start + 16384] = function(**numbers, **piece)  # type: ignore[call-arg, arg-type]
         return result.reshape(shape) if shape else float(result[0])
 
     return call

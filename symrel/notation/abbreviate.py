@@ -6,6 +6,7 @@ gets a name, and is defined below as a sum that can break anywhere.
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable
 from itertools import count
 
@@ -62,6 +63,12 @@ class Abbreviations:
         self._widest = widest
         self._names: dict[Node, Node] = {}
         self._pending: list[Definition] = []
+        self._shared: set[Node] = set()
+
+    def share(self, formulas: Iterable[Node]) -> None:
+        """A denominator that several of these have will be named, unless it is very short."""
+        counts = Counter(node.bottom for node in formulas if isinstance(node, Quotient))
+        self._shared |= {node for node, times in counts.items() if times > 1 and width(node) > 14}
 
     def take_definitions(self) -> list[Definition]:
         """The definitions that have not been handed out yet."""
@@ -142,6 +149,6 @@ class Abbreviations:
                 return self(node)
         if node in self._names:
             return self._names[node]
-        if not self._too_wide(node, share):
+        if not self._too_wide(node, share) and node not in self._shared:
             return self(node)
         return self._known(node) if self._built_on_names(node) else self.name(node, letter)

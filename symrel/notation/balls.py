@@ -6,17 +6,19 @@ A ball is a midpoint with a proved radius, so the digits that it shows are right
 from __future__ import annotations
 
 import decimal
+import math
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-from flint import acb, arb, ctx, fmpq, fmpq_poly
+from flint import acb, arb, ctx, fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 
 from symrel import limits
 from symrel.algebra.polynomial import to_fmpq, to_fraction
 from symrel.errors import InputError, LimitError, UndefinedError, quoted
 from symrel.notation.printers import plain
-from symrel.notation.rational import whole_exponent
+from symrel.notation.rational import to_ratio, whole_exponent
 from symrel.notation.tree import (
     Call,
     Labelled,
@@ -30,6 +32,7 @@ from symrel.notation.tree import (
     RootSum,
     Sum,
     names_in,
+    rebuilt,
 )
 
 # fmpq while exact, acb after; fmpq_poly for the polynomial of a sum over roots.
@@ -38,16 +41,57 @@ Value: TypeAlias = Any
 _MOST_BITS = 1 << 14
 
 
+@dataclass(slots=True, eq=False)
+class _Rational(Node):
+    """A long sum that FLINT evaluates."""
+
+    num: fmpq_mpoly
+    den: fmpq_mpoly
+
+
+def compiled(node: Node, roots: frozenset[str] = frozenset()) -> Node:
+    """The same formula, quicker to evaluate at many points whose values are exact."""
+    if isinstance(node, RootSum):
+        roots |= {node.variable}
+    if (
+        isinstance(node, Sum)
+        and len(node.terms) > 3
+        and all(_is_monomial(term, roots) for term in node.terms)
+    ):
+        ratio = to_ratio(node)
+        ring = fmpq_mpoly_ctx.get(ratio.ring.names(), "lex")
+        return (
+            _Rational(fmpq_mpoly(ratio.num, ring), fmpq_mpoly(ratio.den, ring))
+            if names_in(node.terms[0])
+            else node
+        )
+    return rebuilt(node, lambda child: compiled(child, roots))
+
+
+def _is_monomial(term: Node, roots: frozenset[str]) -> bool:
+    term = term.operand if type(term) is Negative else term
+    bases = (
+        f.base if type(f) is Power and type(f.exponent) is Number and not f.exponent.text else f
+        for f in (term.factors if type(term) is Product else (term,))
+    )
+    return all(
+        base.name not in roots if type(base) is Name else type(base) is Number for base in bases
+    )
+
+
 def value_of(node: Node, values: Mapping[str, Value]) -> Value:
     """Raises ZeroDivisionError where the formula is singular."""
     match node:
         case Name(name):
             return values[name]
         case Product(factors):
-            result = value_of(factors[0], values)
-            for factor in factors[1:]:
-                result = result * value_of(factor, values)
-            return result
+            first, *others = [
+                values[f.name] if type(f) is Name else value_of(f, values) for f in factors
+            ]
+            return math.prod(others, start=first)
+        case _Rational(num, den):
+            point = [values[name] for name in num.context().names()]
+            return num(*point) / den(*point)
         case Number(value):
             return to_fmpq(value)
         case Sum(terms):
@@ -98,7 +142,16 @@ def _roots(polynomial: Node, variable: str, values: Mapping[str, Value]) -> list
         exact = None
     if not isinstance(exact, fmpq_poly) or exact.degree() > 200:
         raise InputError("a sum over roots needs a polynomial with rational coefficients.")
-    return [(root, int(count)) for root, count in exact.complex_roots()]
+    return complex_roots(exact)
+
+
+def complex_roots(polynomial: fmpq_poly) -> list[tuple[acb, int]]:
+    """In disjoint balls, with their multiplicities.
+
+    Only a real root has an imaginary part of exactly 0.
+    """
+    found: Any = polynomial.complex_roots()
+    return [(root, int(count)) for root, count in found]
 
 
 def exact_values(point: Mapping[str, Fraction]) -> dict[str, Value]:

@@ -53,7 +53,7 @@ class Vocabulary:
 ELEMENTARY = frozenset("exp sqrt sin cos tan sinh cosh tanh log".split())
 _ROOT_WORDS = frozenset("sum symsum root rootof rootsum lambda".split())
 
-SPACE = r"""[\s~$\u200b\u2061-\u2064\ufeff]+ | \\[,;:!\s()\[\]] | \\(?:left|right)\. | \{\}
+SPACE = r"""[\s~$\u200b\u2061-\u2064\ufeff]+ | \\[,;:!\s()\]] | \\\[(?![A-Z][A-Za-z]+\]) | \\(?:left|right)\. | \{\}
     | \\(?:left|right|[bB]igg?[lrm]?|q?quad|(?:display|text|script)style|allowbreak|limits
           |mathopen|mathclose|thinspace|rm|it)(?![A-Za-z])"""
 LAYOUT = r"""\\\\\*?(?:\[\s*-?[\d.]+\s*[a-z]{2}\s*\])? | & | \.\.\.(?=[ \t]*\n)

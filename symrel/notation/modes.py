@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from symrel.algebra.laplace import TIME, Mode, renamed, root_of
-from symrel.algebra.polynomial import Point, degrees
+from symrel.algebra.polynomial import degrees
 from symrel.algebra.ratio import Ratio
 from symrel.algebra.roots import ROOT, split_surd, square_part
 from symrel.notation import tree
@@ -14,10 +14,11 @@ from symrel.notation.tree import Call, Labelled, Name, Negative, Node, Quotient,
 
 
 class ModeShaper:
-    def __init__(self, typical: Point, root: str, time: Ratio) -> None:
+    def __init__(self, shaper: Shaper, root: str, time: Ratio) -> None:
         """`root` names the variable of a sum over roots; `time` is t, or what stands for it."""
-        self._shaper = Shaper(typical, collect=(TIME, root))
+        self._shaper = Shaper(shaper.typical, (TIME, root), numbers=shaper.numbers)
         self._root, self._time = root, time
+        self._polynomials: dict[Ratio, tuple[Labelled, Labelled]] = {}
 
     def __call__(self, modes: Iterable[Mode]) -> Node:
         shapes = {1: self._exponential, 2: self._pair}
@@ -65,8 +66,13 @@ class ModeShaper:
         p = renamed(mode.p, ROOT, root).num
         weight = renamed(self._at_time(mode.weight), ROOT, root) * shaper.sign(p)
         p *= shaper.sign(p)
-        named = Labelled("p", root, shaper.arranged(p))
-        slope = Labelled("p", root, shaper.arranged(p.derivative(root)), of=named)
+        if mode.p not in self._polynomials:
+            named = Labelled("p", root, shaper.arranged(p))
+            self._polynomials[mode.p] = (
+                named,
+                Labelled("p", root, shaper.arranged(p.derivative(root)), of=named),
+            )
+        named, slope = self._polynomials[mode.p]
         num, den = shaper.sides(weight)
         top = shaper.factored(num)
         if len(num) > 1 and root in degrees(num) and TIME not in degrees(num):

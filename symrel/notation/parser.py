@@ -24,7 +24,17 @@ from symrel.notation.tree import Call, Name, Negative, Node, Number, Power, Prod
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _STARTS_FACTOR = frozenset({"name", "number", "function", "frac", "bigsum", "(", "[", "{"})
 _FROM_SUPERSCRIPT = str.maketrans("⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "+-0123456789")
-_CONSTANTS = {"pi": "pi", "Pi": "pi", "I": "I", "i": "I", "oo": "oo", "inf": "oo", "Inf": "oo", "Infinity": "oo", "infinity": "oo"}  # fmt: skip
+_CONSTANTS = {
+    "pi": "pi",
+    "Pi": "pi",
+    "I": "I",
+    "i": "I",
+    "oo": "oo",
+    "inf": "oo",
+    "Inf": "oo",
+    "Infinity": "oo",
+    "infinity": "oo",
+}
 
 
 def parse(text: str, vocabulary: Vocabulary | None = None) -> Node:

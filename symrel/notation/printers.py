@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 
 from flint import fmpz
 
@@ -213,7 +214,7 @@ class LatexPrinter(PlainPrinter):
     def product(self, factors: Sequence[Node]) -> str:
         pieces = [self.operand(factor, _POWER) for factor in factors]
         text = [pieces[0]]
-        for k, (before, piece) in enumerate(zip(pieces, pieces[1:], strict=False), 1):
+        for k, (before, piece) in enumerate(pairwise(pieces), 1):
             if piece[0] in "0123456789." or (before[-1].isdigit() and piece.startswith(r"\frac")):
                 text.append(r" \cdot ")
             else:

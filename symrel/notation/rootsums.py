@@ -19,15 +19,17 @@ _ADVICE = "only sums over all roots are read. Write sum(f, r in RootOf(p, z))."
 
 
 def root_sum(function: str, arguments: Sequence[Node], known: Names) -> RootSum:
-    match function, *arguments:
-        case "sum", body, Name(variable), Call("rootof", (polynomial, *unknown)):
+    match list(arguments):
+        case [body, Name(variable), Call("rootof", (polynomial, *unknown))] if function == "sum":
             return _bound(variable, body, polynomial, unknown, known)
-        case "rootsum", polynomial, Call("lambda", (Name(variable), body)), *unknown:
+        case [polynomial, Call("lambda", (Name(variable), body)), *unknown] if (
+            function == "rootsum"
+        ):
             return _bound(variable, body, polynomial, unknown, known)
-        case "rootsum", polynomial, body:
+        case [polynomial, body] if function == "rootsum":
             slots = dict.fromkeys(("#", "#1"), Name("#"))
             return RootSum("#", tree.substitute(polynomial, slots), tree.substitute(body, slots))
-        case "symsum", body, Name() as index, Number(first), Number(last) if first == 1:
+        case [body, Name() as index, tree.ONE, Number(last)] if function == "symsum":
             return _matlab_sum(body, index, int(last))
     raise InputError(_ADVICE)
 

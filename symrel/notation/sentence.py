@@ -51,7 +51,7 @@ def exact(value: Fraction | fmpq) -> Node:
     inverse = decimal_text(1 / number, 9)
     return (
         tree.Quotient(tree.ONE, decimal(1 / number, 9))
-        if number > 0 and Fraction(inverse) == 1 / number
+        if 0 < number < 1 and number.denominator > 200 and Fraction(inverse) == 1 / number
         else tree.number(number)
     )
 
@@ -67,10 +67,14 @@ def settings(point: Mapping[str, Fraction]) -> Sentence:
     by_value: dict[Fraction, list[str]] = {}
     for name, value in point.items():
         by_value.setdefault(value, []).append(name)
-    return series(
+    groups = sorted(by_value.items(), key=lambda group: len(group[1]) > 5)
+    parts: list[Sentence] = [
         [*(piece for name in names for piece in (Name(name), " = ")), exact(value)]
-        for value, names in by_value.items()
-    )
+        for value, names in groups
+    ]
+    if groups and len(groups[-1][1]) > 5:
+        parts[-1] = [f"every {'other ' * (len(groups) > 1)}parameter = ", exact(groups[-1][0])]
+    return series(parts)
 
 
 def counted(count: int, noun: str) -> str:

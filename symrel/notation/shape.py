@@ -12,22 +12,38 @@ from fractions import Fraction
 from typing import overload
 
 from symrel.algebra.laplace import TIME
-from symrel.algebra.polynomial import Point, Poly, coefficients, degrees, value_at
+from symrel.algebra.polynomial import (
+    Point,
+    Poly,
+    coefficients,
+    common_sign,
+    degrees,
+    total,
+    value_at,
+)
 from symrel.algebra.ratio import Ratio
 from symrel.notation import tree
 from symrel.notation.tree import Name, Node, Sum
 
 _MOST_TERMS_FACTORED = 3_000
+_MOST_TERMS_GROUPED = 300
 _MOST_TERMS_BUILT = 20_000
 
 
 class Shaper:
     def __init__(
-        self, typical: Point, collect: Sequence[str] = (), costs: Sequence[str] = ()
+        self,
+        typical: Point,
+        collect: Sequence[str] = (),
+        costs: Sequence[str] = (),
+        numbers: Sequence[str] = (),
     ) -> None:
-        """A polynomial is arranged by falling powers of `collect`, and by each of `costs`."""
+        """A polynomial is arranged by falling powers of `collect`, and by each of `costs`.
+
+        Terms that differ only in `numbers` are drawn together: (1 − c)·μ.
+        """
         self.typical = defaultdict(lambda: Fraction(1), typical)
-        self.collect, self.costs = collect, costs
+        self.collect, self.costs, self.numbers = collect, costs, numbers
 
     def sign(self, poly: Poly) -> int:
         """The sign at the typical point; where that is zero, of the first term."""
@@ -80,7 +96,14 @@ class Shaper:
         used = degrees(poly)
         name = next((name for name in (*self.collect, *self.costs) if name in used), None)
         if name is None:
-            return self.expanded(poly)
+            mixed = any(n in used for n in self.numbers) and any(
+                n not in self.numbers for n in used
+            )
+            return (
+                self._by_rates(poly)
+                if mixed and len(poly) <= _MOST_TERMS_GROUPED and not common_sign(poly)
+                else self.expanded(poly)
+            )
         parts = reversed(list(enumerate(coefficients(poly, name))))
         terms = []
         for k, part in parts:
@@ -90,6 +113,21 @@ class Shaper:
             elif not part.is_zero():
                 terms.append(self.factored(part) if name in self.collect else self.arranged(part))
         return tree.add(terms)
+
+    def _by_rates(self, poly: Poly) -> Node:
+        ring = poly.context()
+        is_number = [name in self.numbers for name in ring.names()]
+        groups: dict[tuple[int, ...], list[Poly]] = {}
+        for exponents, coefficient in poly.terms():
+            rates = tuple(0 if own else int(k) for own, k in zip(is_number, exponents, strict=True))
+            groups.setdefault(rates, []).append(ring.term(coefficient, exponents))
+        terms = []
+        for rates, parts in groups.items():
+            monomial = ring.term(1, rates)
+            terms.append(
+                tree.multiply([self.factored(total(parts) / monomial), self.expanded(monomial)])
+            )
+        return tree.add(sorted(terms, key=lambda term: isinstance(term, tree.Negative)))
 
     def expanded(self, poly: Poly) -> Node:
         terms = Terms(poly)

@@ -20,10 +20,12 @@ _COMMENT = re.compile(
     r"(?<![\d.\\])(?<!\d )%[^\n]*|(?:^|(?<=\s\s))#\s[^\n*+^&]*$|\(\*[^*]{0,500}\*\)", re.M
 )
 _CONNECTIVE = re.compile(
-    r"\\(?:text|textrm|mbox|mathrm|intertext)\{ ?(?i:where|and|with),? ?\}|(?<![\w\\{])(?i:where|and|with)(?![\w}]):?"
+    r"\\(?:text|textrm|mbox|mathrm|intertext)\{ ?(?i:where|and|with),? ?\}|"
+    r"(?<![\w\\{])(?i:where|and|with)(?![\w}]):?"
 )
 _EQUATION_NUMBER = re.compile(
-    r"(?:\\q?quad|\\hfill|\$|  |\t) ?(\([A-Z]?\.?\d{1,3}(?:\.\d+)?[a-z]?\))(?=[ \t]*(?:\$|\\\\|\\\]|\\end|$))",
+    r"(?:\\q?quad|\\hfill|\$|  |\t) ?(\([A-Z]?\.?\d{1,3}(?:\.\d+)?[a-z]?\))(?=[ \t]*(?:\$|"
+    r"\\\\|\\\]|\\end|$))",
     re.M,
 )
 _WRAPPED_WORDS = re.compile(r"\\(?:text|mathrm)\{( ?in(?: +RootOf)? ?)\}")
@@ -31,7 +33,8 @@ _NOTHING = re.compile(rf"(?:{LAYOUT}|{SPACE})+", re.X | re.A)
 _MARK = re.compile(
     r"""(?P<equals>:=|==?|≈|\\(?:approx|simeq|equiv)(?![A-Za-z]))
       | (?P<reset>\$\$)
-      | (?P<gap>\\\\\*?(?:\[\s*-?[\d.]+\s*[a-z]{2}\s*\])?|\\q?quad|\\[\[\]]|[\n,;$])
+      | (?P<gap>\\\\\*?(?:\[\s*-?[\d.]+\s*[a-z]{2}\s*\])?|\\q?quad|\\\]|[\n,;$])
+      | \\\[[A-Z][A-Za-z]+\]
       | \\. | (?P<open>[(\[{]) | (?P<close>[)\]}])""",
     re.X | re.S,
 )

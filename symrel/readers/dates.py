@@ -30,11 +30,13 @@ def is_day_first(cells: Iterable[tuple[str, Any]]) -> bool:
             )
     if True in shows and False in shows:
         raise InputError(
-            f"{shows[False][0]}: {shows[False][1]} has the month first, but {shows[True][1]} has the day first. Write all dates one way."
+            f"{shows[False][0]}: {shows[False][1]} has the month first, but {shows[True][1]} "
+            "has the day first. Write all dates one way."
         )
     if list(shows) == [None]:
         raise InputError(
-            f"{shows[None][0]}: {shows[None][1]} is ambiguous: the day or the month may come first. Give --day-first or --month-first."
+            f"{shows[None][0]}: {shows[None][1]} is ambiguous: "
+            "the day or the month may come first. Give --day-first or --month-first."
         )
     return True in shows
 
@@ -58,11 +60,12 @@ def read_date(cell: Any, day_first: bool) -> datetime:
             )
     except (ValueError, OverflowError, Warning):
         raise InputError(f"cannot read the date {quoted(text)}. {_EXAMPLE}") from None
-    if first != second or re.fullmatch(r"[\d.,]+", text) and not numeric:
+    if first != second or (re.fullmatch(r"[\d.,]+", text) and not numeric):
         raise InputError(f"{quoted(text)} is not a whole date. {_EXAMPLE}")
     if numeric and first.day != int(numeric[1 if day_first else 3]):
         raise InputError(
-            f"{quoted(text)} does not have the {'day' if day_first else 'month'} first. Write all dates one way."
+            f"{quoted(text)} does not have the {'day' if day_first else 'month'} first. "
+            "Write all dates one way."
         )
     date: datetime = first
     return date

@@ -86,7 +86,9 @@ class DeclarationReader:
         return name
 
     def _rounding(self, given: object) -> Iterator[tuple[str, tuple[Fraction, Fraction]]]:
-        """Each decimal in a value may be off by half a unit; in a value that is named, an integer too."""
+        """Each decimal in a value may be off by half a unit; in a value that is named, an integer
+        too.
+        """
         if not isinstance(given, bool | list):
             raise InputError('write rounded = true, or list the values: ["lambda", "mu"].')
         spec = self._spec
@@ -167,7 +169,8 @@ class DeclarationReader:
         measures = keys.texts("sensitivity") or keys.texts("measures")
         if not measures or not ("sensitivity" in keys or "over" in keys or "curves" in keys):
             raise InputError(
-                'a figure needs measures and over = "mu=0:1", or sensitivity = "availability". Add them.'
+                'a figure needs measures and over = "mu=0:1", or sensitivity = "availability". '
+                "Add them."
             )
         plan = FigurePlan(
             keys.text("caption"), values=self._values(keys.mapping("values"), *measures)

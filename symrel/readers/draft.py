@@ -124,7 +124,8 @@ class ChainBuilder:
             )
         if expression.value.sign() < 0 and not expression.names & self._signed:
             raise InputError(
-                f"the {kind} {quoted(plain(expression.written))} is negative. Remove the minus sign."
+                f"the {kind} {quoted(plain(expression.written))} is negative. "
+                "Remove the minus sign."
             )
         self._checked.add(expression)
 

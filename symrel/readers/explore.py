@@ -29,7 +29,8 @@ def explored(
                     and isinstance(move[0], Hashable)
                 ):
                     raise InputError(
-                        f'{quoted(move)} is no pair of a state and a rate. Give one such as ((1, 0), "mu"), with a tuple and no list as the state.'
+                        f"{quoted(move)} is no pair of a state and a rate. Give one such as "
+                        '((1, 0), "mu"), with a tuple and no list as the state.'
                     )
                 if (rate := cells.expression(move[1])) and move[0] != state:
                     rates.setdefault(move[0], []).append(rate)
@@ -40,7 +41,8 @@ def explored(
             draft.entries.append(Entry(names[state], names[target], Expression.total(parts), place))
         if len(order) > limits.STATES or len(draft.entries) > limits.TRANSITIONS:
             raise LimitError(
-                f"the rule reaches more than {limits.STATES:,} states or {limits.TRANSITIONS:,} transitions. Bound it."
+                f"the rule reaches more than {limits.STATES:,} states or {limits.TRANSITIONS:,} "
+                "transitions. Bound it."
             )
     draft.states = list(names.values())
     if len(set(draft.states)) < len(order):

@@ -39,8 +39,13 @@ def read_maintenance(table: object, spec: Spec) -> Maintenance:
         for name, given in keys.mapping("states").items()
     }
     seasons = []
-    for k in sorted({*chain.down, *own}) or [None]:
-        given = {"a0": 0, **_fields(keys.table), **(_fields(own[k].table) if k in own else {})}
+    states: list[int | None] = [*sorted({*chain.down, *own})]
+    for k in states or [None]:
+        given = {
+            "a0": 0,
+            **_fields(keys.table),
+            **(_fields(own[k].table) if k is not None and k in own else {}),
+        }
         state = None if k is None else chain.states[k]
         if state is not None:
             given.setdefault("interval", state_measure("cycle_time", state))

@@ -152,7 +152,8 @@ class ModelReader:
             return self._matrix(rates, names)
         if not isinstance(rates, Mapping) or not rates:
             raise InputError(
-                f'{self.place("rates")}: the model has no rates. Add [rates], with from = {{ to = "rate" }}.'
+                f"{self.place('rates')}: the model has no rates. "
+                f'Add [rates], with from = {{ to = "rate" }}.'
             )
         draft = Draft([*names, *map(state_name, rates)])
         for source, row in rates.items():

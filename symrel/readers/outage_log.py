@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from datetime import datetime, time, timedelta
+from datetime import datetime, time, timedelta, tzinfo
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -23,8 +23,11 @@ ROLES = {
     "group": r"(weather )?(season|group)|weather",
     "failure": r"(time|hours|days)s? ?(to|between) ?failures?|ttf|tbf|up ?time",
     "repair": r"(time|hours|days)s? ?to ?repair|ttr|down ?time|repair (time|hours|duration)",
-    "start": r"(outage |failure )?(start|started|begin|from|failed)( at| date| time| date ?time| of outage)?",
-    "end": r"(outage |repair )?(end|ended|finish|to|restored|repaired)( at| date| time| date ?time| of outage)?",
+    "start": r"(outage |failure )?(start|started|begin|from|failed)( at| date| time| date ?time| "
+    r"of "
+    r"outage)?",
+    "end": r"(outage |repair )?(end|ended|finish|to|restored|repaired)( at| date| time| date ?time|"
+    r" of outage)?",
 }
 _HOURS = {"s": 1 / 3600, "m": 1 / 60, "h": 1.0, "d": 24.0}
 _UNIT = r"\b(?:in )?(s|secs?|seconds|min|mins|minutes|h|hrs?|hours|d|days)\b"
@@ -87,8 +90,10 @@ def read_log(path: Path, options: LogOptions) -> Log:
         )
     wanted = f"{listed(map(quoted, options.columns.values()))} with " if options.columns else ""
     raise InputError(
-        f"{path}: found no columns {wanted}'Time to failure' or 'Time to repair', or 'Start' and 'End'"
-        f"{f'; it has {listed(seen)}' if seen else ''}. Name them with --failure, --repair or --start and --end, and the groups with --group."
+        f"{path}: "
+        f"found no columns {wanted}'Time to failure' or 'Time to repair', or 'Start' and 'End'"
+        f"{f'; it has {listed(seen)}' if seen else ''}. "
+        "Name them with --failure, --repair or --start and --end, and the groups with --group."
     )
 
 
@@ -152,12 +157,14 @@ class _LogReader:
         for role, columns in self._columns.items():
             if len(columns) > 1 + (role in ("start", "end")):
                 raise InputError(
-                    f"{self._sheet.place(header)}: several columns may be the {role}. Name one with --{role}."
+                    f"{self._sheet.place(header)}: several columns may be the {role}. "
+                    f"Name one with --{role}."
                 )
         used = {k for columns in self._columns.values() for k in columns}
         if unused := [quoted(cell) for k, cell in header.cells.items() if k not in used]:
             log.notes.append(
-                f"{self._sheet.origin}: not used: {listed(unused)}. To group by a column, name it with --group."
+                f"{self._sheet.origin}: not used: {listed(unused)}. "
+                "To group by a column, name it with --group."
             )
         for row in self._rows:
             with self._faults.at(self._sheet.place(row)):
@@ -249,7 +256,7 @@ class _LogReader:
                 (sheet.place(row), cell) for row, *cells in given for cell in cells
             )
         by_unit: dict[str, list[tuple[datetime, datetime, int, Row]]] = {}
-        zones = []
+        zones: list[tzinfo | None] = []
         for row, *cells in given:
             with self._faults.at(sheet.place(row)):
                 if None in cells:
@@ -287,7 +294,8 @@ class _LogReader:
             if start < ended:
                 self._faults.add(
                     self._sheet.place(row),
-                    f"this outage overlaps the one in row {number}. Merge them; for several units, name their column with --group.",
+                    f"this outage overlaps the one in row {number}. Merge them; "
+                    "for several units, name their column with --group.",
                 )
             for month, hours in hours_by_month(ended, start):
                 groups[month].open_time += hours

@@ -63,7 +63,8 @@ def read_axis(spec: Spec, key: str, span: object, more: Iterable[str] = ()) -> A
     with located(f"the range of {name}"):
         if not isinstance(parts, list | tuple) or len(parts := list(parts)) < 2:
             raise InputError(
-                f"write it as {name}=0:1; add :50 for the number of points, and :log for a logarithmic scale."
+                f"write it as {name}=0:1; "
+                "add :50 for the number of points, and :log for a logarithmic scale."
             )
         options = [part for part in parts[2:] if part not in ("log", "lin")]
         low, high, *count = map(CellReader().number, [*parts[:2], *options])
@@ -71,7 +72,8 @@ def read_axis(spec: Spec, key: str, span: object, more: Iterable[str] = ()) -> A
             count and not (count[0].denominator == 1 and 2 <= count[0] <= limits.SWEEP_POINTS)
         ):
             raise InputError(
-                f"after the two ends comes the number of points, from 2 to {limits.SWEEP_POINTS:,}, as in 0:1:50."
+                "after the two ends comes the number of points, from 2 to "
+                f"{limits.SWEEP_POINTS:,}, as in 0:1:50."
             )
         if low >= high:
             raise InputError("it is empty. Put the lower end first.")
@@ -111,7 +113,8 @@ def shared_spec(specs: Sequence[Spec]) -> Spec:
         for name in other.parameters:
             if names.spelling(name) != name:
                 raise InputError(
-                    f"{other.origin}: {name} is spelled {names.spelling(name)} in another model. Spell it one way."
+                    f"{other.origin}: {name} is spelled {names.spelling(name)} in another "
+                    "model. Spell it one way."
                 )
     return replace(
         first, extra_parameters=tuple(name for spec in specs for name in spec.parameters)

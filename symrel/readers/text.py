@@ -101,6 +101,7 @@ def _from_code_page(data: bytes, origin: str, warnings: list[str]) -> str:
     if words:
         example = quoted(words[0].decode(encoding, "replace"))
         warnings.append(
-            f"{origin}: this is not UTF-8; it is read as {encoding}, which gives {example}. If that is wrong, save it as UTF-8."
+            f"{origin}: this is not UTF-8; it is read as {encoding}, which gives {example}. "
+            "If that is wrong, save it as UTF-8."
         )
     return text

@@ -32,7 +32,8 @@ def find_models(folder: Path) -> dict[str, Path]:
     ]
     if not paths:
         raise InputError(
-            f"{folder}: there is no .toml model here. Write one with symrel example or symrel convert."
+            f"{folder}: there is no .toml model here. "
+            "Write one with symrel example or symrel convert."
         )
     names = [path.resolve().parent.name if path.stem == "model" else path.stem for path in paths]
     return dict(

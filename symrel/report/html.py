@@ -26,10 +26,14 @@ def html_page(document: doc.Document) -> str:
     )
     body = "\n".join(_blocks(document.blocks, buttons=True))
     return (
-        f'<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n<meta name="generator" content="{SIGNATURE}">\n'
-        '<meta name="viewport" content="width=device-width, initial-scale=1">\n<link rel="icon" href="data:,">\n'
-        f"<title>{escape(document.title)}</title>\n<style>\n{_resource('page.css')}</style>\n</head>\n"
-        f'<body class="symrel">\n<h1>{escape(document.title)}</h1>\n<nav>{links if len(headings) > 3 else ""}</nav>\n{body}\n'
+        '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n<meta '
+        f'name="generator" content="{SIGNATURE}">\n'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">\n<link rel="icon" '
+        'href="data:,">\n'
+        f"<title>{escape(document.title)}</title>\n<style>\n{_resource('page.css')}</style>\n"
+        "</head>\n"
+        f'<body class="symrel">\n<h1>{escape(document.title)}</h1>\n'
+        f"<nav>{links if len(headings) > 3 else ''}</nav>\n{body}\n"
         f"<script>\n{_resource('page.js')}</script>\n</body>\n</html>\n"
     )
 
@@ -121,7 +125,8 @@ def _blocks(blocks: Sequence[doc.Block], buttons: bool) -> Iterator[str]:
                 from symrel.report.plots import inline_svg  # Matplotlib is slow to import
 
                 figures += 1
-                yield f"<figure>{inline_svg(block, f'figure{figures}')}<figcaption>{_line(caption)}</figcaption></figure>"
+                svg = inline_svg(block, f"figure{figures}")
+                yield f"<figure>{svg}<figcaption>{_line(caption)}</figcaption></figure>"
 
 
 def _equation(equation: doc.Equation, buttons: bool) -> str:
@@ -138,7 +143,10 @@ def _equation(equation: doc.Equation, buttons: bool) -> str:
         if buttons
     )
     terms = f"{_mathml(f'{left} {sign} {{}}')}<wbr>{_math(right)}"
-    return f'<div class="formula"><div class="terms">{terms}</div><div class="tools">{tools}</div></div>'
+    return (
+        f'<div class="formula"><div class="terms">{terms}</div><div '
+        f'class="tools">{tools}</div></div>'
+    )
 
 
 def _table(table: doc.Table) -> str:
@@ -151,7 +159,10 @@ def _table(table: doc.Table) -> str:
         )
 
     rows = "\n".join([row(table.header, "th"), *(row(cells, "td") for cells in table.rows)])
-    return f'<figure><figcaption>{_line(table.caption)}</figcaption><div class="wide"><table>\n{rows}\n</table></div></figure>'
+    return (
+        f'<figure><figcaption>{_line(table.caption)}</figcaption><div class="wide"><table>\n'
+        f"{rows}\n</table></div></figure>"
+    )
 
 
 def _diagram(diagram: doc.Diagram) -> str:
@@ -166,22 +177,27 @@ def _diagram(diagram: doc.Diagram) -> str:
         return f'<foreignObject {box}><div style="{style}">{_line(text)}</div></foreignObject>'
 
     parts = [
-        f'<svg role="img" aria-label="State diagram" viewBox="-4 -4 {width + 8:.0f} {height + 8:.0f}" width="{1.6 * (width + 8):.0f}">',
-        '<marker id="tip" viewBox="0 0 8 6" refX="8" refY="3" markerWidth="9" markerHeight="7" orient="auto">',
+        f'<svg role="img" aria-label="State diagram" viewBox="-4 -4 {width + 8:.0f} '
+        f'{height + 8:.0f}" width="{1.6 * (width + 8):.0f}">',
+        '<marker id="tip" viewBox="0 0 8 6" refX="8" refY="3" markerWidth="9" markerHeight="7" '
+        'orient="auto">',
         '<path d="M0,0L8,3L0,6z" fill="currentColor"/></marker>',
     ]
     for vertex in diagram.vertices:
         (x, y), (wide, high) = vertex.centre, vertex.size
         parts += [
-            f'<ellipse cx="{x}" cy="{height - y:.1f}" rx="{wide / 2:.1f}" ry="{high / 2:.1f}" stroke="currentColor" '
-            f'stroke-width="{1.5 if vertex.initial else 0.6}" fill="{"#8885" if vertex.down else "none"}"/>',
+            f'<ellipse cx="{x}" cy="{height - y:.1f}" rx="{wide / 2:.1f}" ry="{high / 2:.1f}" '
+            'stroke="currentColor" '
+            f'stroke-width="{1.5 if vertex.initial else 0.6}" '
+            f'fill="{"#8885" if vertex.down else "none"}"/>',
             label(vertex.label, vertex.centre),
         ]
     for arrow in diagram.arrows:
         start, *rest = map(at, arrow.curve)
         path = f"M{start}C{' '.join(rest)}L{at(arrow.tip)}"
         parts += [
-            f'<path d="{path}" fill="none" stroke="currentColor" stroke-width="0.6" marker-end="url(#tip)"/>',
+            f'<path d="{path}" fill="none" stroke="currentColor" stroke-width="0.6" '
+            'marker-end="url(#tip)"/>',
             label(arrow.label, arrow.label_centre),
         ]
     return "".join([*parts, "</svg>"])

@@ -36,7 +36,8 @@ def latex_document(document: doc.Document, stem: str, fragment: bool = False) ->
         return f"% {SIGNATURE}. To \\input it, load amsmath and tikz.\n{macros}\n{body}\n"
     title = rf"\begin{{center}}\Large\bfseries {latex_text(document.title)}\end{{center}}"
     return (
-        f"% {SIGNATURE}.\n{_PREAMBLE}\n\\pdfinfo{{/Creator ({SIGNATURE})}}\\pdfobjcompresslevel=0\n{macros}\n"
+        f"% {SIGNATURE}.\n{_PREAMBLE}\n"
+        f"\\pdfinfo{{/Creator ({SIGNATURE})}}\\pdfobjcompresslevel=0\n{macros}\n"
         f"\\begin{{document}}\n{title}\n\n{body}\n\\end{{document}}\n"
     )
 
@@ -75,13 +76,15 @@ def _blocks(blocks: Sequence[doc.Block], stem: str, fragment: bool) -> Iterator[
                 yield _filled(rf"\noindent {line(text)}\par\smallskip")
             case doc.Items(items):
                 entries = "\n".join(_filled(rf"\item {line(item)}") for item in items)
-                yield f"\\begin{{itemize}}\\raggedright\\itemsep=0pt\\parskip=0pt\n{entries}\n\\end{{itemize}}"
+                yield (
+                    f"\\begin{{itemize}}\\raggedright\\itemsep=0pt\\parskip=0pt\n{entries}\n"
+                    f"\\end{{itemize}}"
+                )
             case doc.Equation(left, right, relation, numbered):
                 sign = "=" if relation == "=" else r"\approx"
                 number = r"\symrelnumber" if numbered else ""
-                yield _filled(
-                    rf"\symrelformula{{{doc.as_latex(left)} {sign} {doc.as_latex(right)}}}{{{number}}}"
-                )
+                formula = f"{doc.as_latex(left)} {sign} {doc.as_latex(right)}"
+                yield _filled(rf"\symrelformula{{{formula}}}{{{number}}}")
             case doc.Matrix(left, rows):
                 body = " \\\\\n".join(" & ".join(map(doc.as_latex, row)) for row in rows)
                 array = f"\\begin{{array}}{{{'c' * len(rows)}}}\n{body}\n\\end{{array}}"
@@ -114,7 +117,10 @@ def _centred(box: str, above: str = "", below: str = "") -> str:
         below and r"\smallskip" + below,
     ]
     inside = "\n".join(filter(None, parts))
-    return f"\\par\\medskip\\noindent\\begin{{minipage}}{{\\linewidth}}\\centering\n{inside}\n\\end{{minipage}}\\par\\medskip"
+    return (
+        f"\\par\\medskip\\noindent\\begin{{minipage}}{{\\linewidth}}\\centering\n{inside}\n"
+        f"\\end{{minipage}}\\par\\medskip"
+    )
 
 
 def _columns(table: doc.Table) -> str:

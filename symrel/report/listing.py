@@ -35,7 +35,7 @@ def _codegen() -> Any:
         return None
 
     class Codegen(ExpressionCodegen):  # type: ignore[misc]
-        """latexify prints beta_12 and lambda_ literally, and a line cannot break in its brackets."""
+        """latexify prints beta_12 and lambda_ literally, and its brackets cannot break."""
 
         def visit_Name(self, node: ast.Name) -> str:
             return latex_name(node.id.rstrip("_"))

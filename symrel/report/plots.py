@@ -7,6 +7,7 @@ import itertools
 import math
 import re
 import warnings
+from functools import lru_cache
 from typing import Any
 
 import matplotlib
@@ -25,7 +26,6 @@ _STYLE: dict[Any, Any] = {
     "legend.fontsize": 9,
     "xtick.labelsize": 9,
     "ytick.labelsize": 9,
-    "axes.formatter.use_mathtext": True,
     "axes.formatter.useoffset": False,
     "axes.formatter.limits": (-4, 6),
     "axes.spines.top": False,
@@ -43,6 +43,18 @@ _METADATA: dict[str, dict[str, Any]] = {
 
 
 def drawn(figure: doc.Figure, kind: str) -> bytes:
+    with matplotlib.rc_context(), warnings.catch_warnings():
+        matplotlib.rcdefaults()
+        matplotlib.rcParams.update(_STYLE)
+        warnings.filterwarnings("ignore", "Glyph|Data has no positive")
+        output = io.BytesIO()
+        _sheet(figure).savefig(output, format=kind, dpi=300, metadata=_METADATA[kind])
+    return output.getvalue()
+
+
+@lru_cache(maxsize=16)
+def _sheet(figure: doc.Figure) -> Figure:
+    """Laid out once, for every format."""
     count = len(figure.panels)
     columns = figure.columns or (2 if count == 4 else min(count, 3))
     rows = math.ceil(count / columns)
@@ -52,16 +64,12 @@ def drawn(figure: doc.Figure, kind: str) -> bytes:
         if count == 1
         else (6.2, (2.7 if rows == 1 else 1.95) * rows)
     )
-    with matplotlib.rc_context(), warnings.catch_warnings():
-        matplotlib.rcdefaults()
-        matplotlib.rcParams.update(_STYLE)
-        warnings.filterwarnings("ignore", "Glyph|Data has no positive")
-        sheet = Figure(figsize=size, layout="constrained")
-        for k, panel in enumerate(figure.panels, 1):
-            _draw(sheet.add_subplot(rows, columns, k), panel)
-        output = io.BytesIO()
-        sheet.savefig(output, format=kind, dpi=300, metadata=_METADATA[kind])
-    return output.getvalue()
+    sheet = Figure(figsize=size)
+    for k, panel in enumerate(figure.panels, 1):
+        _draw(sheet.add_subplot(rows, columns, k), panel)
+    sheet.tight_layout(pad=0.6)
+    sheet.set_layout_engine(None)
+    return sheet
 
 
 def inline_svg(figure: doc.Figure, prefix: str) -> str:
@@ -130,6 +138,10 @@ def _draw(axes: Any, panel: doc.Panel) -> None:
         lines += axes.plot(x, y, color="black", **options)
     for x_mark, y_mark in panel.marks:
         axes.plot([x_mark], [y_mark], "o", color="black", markersize=5)
+    for name, (low, high) in (("x", axes.get_xlim()), ("y", axes.get_ylim())):
+        # Only where a power of ten is shown: mathematics in every tick label is slow.
+        if not 1e-3 < max(-low, high) < 1e5 and not getattr(panel, f"log_{name}"):
+            axes.ticklabel_format(axis=name, useMathText=True)
     if panel.from_zero:
         axes.set_ylim(0, 1.1 * axes.get_ylim()[1])
     if panel.bars:

@@ -21,7 +21,8 @@ TABLES = ("csv", "tex")
 def kind_of(path: Path, kinds: Collection[str]) -> str:
     if (kind := path.suffix.lower().removeprefix(".")) not in kinds:
         raise InputError(
-            f"{path}: cannot tell the format. End the name with {', '.join(f'.{k}' for k in kinds)}."
+            f"{path}: cannot tell the format. "
+            f"End the name with {', '.join(f'.{k}' for k in kinds)}."
         )
     return kind
 

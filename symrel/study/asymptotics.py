@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from symrel.algebra.polynomial import Poly, natural_key
 from symrel.algebra.ratio import Ratio, sum_of
@@ -48,7 +48,8 @@ def approximate(engine: Engine, plan: ApproximationPlan) -> Approximation:
     measure = read_measure(plan.measure, spec)
     if has_exponentials(measure.tree):
         raise InputError(
-            "only long-run measures, the MTSF and transforms are approximated. Ask for one of those."
+            "only long-run measures, the MTSF and transforms are approximated. "
+            "Ask for one of those."
         )
     if not 1 <= plan.order <= MOST_ORDER:
         raise InputError(f"the order is the number of terms, from 1 to {MOST_ORDER}. Choose one.")
@@ -97,7 +98,7 @@ def expansion(ratio: Ratio, limit: Limit) -> Iterator[Ratio]:
 def _leading(poly: Poly, limit: Limit) -> Poly:
     ring = poly.context()
     weights = [(k, limit[name]) for k, name in enumerate(ring.names()) if name in limit]
-    least, kept = math.inf, {}
+    least, kept = math.inf, dict[Any, Any]()
     for exponents, coefficient in poly.terms():
         order = sum(weight * int(exponents[k]) for k, weight in weights)
         if order < least:

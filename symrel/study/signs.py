@@ -18,8 +18,8 @@ from symrel.algebra.polynomial import (
     variable,
 )
 from symrel.algebra.ratio import Ratio
-from symrel.chain.spec import Range, Spec
-from symrel.notation.balls import midpoint
+from symrel.chain.spec import POSITIVE, Range, Spec
+from symrel.notation.balls import complex_roots, midpoint
 
 _MOST_TERMS_FACTORED = 3_000
 _POLYA_STEPS = 12
@@ -50,8 +50,7 @@ def stretches(ratio: Ratio, name: str, low: Fraction, high: Fraction) -> list[St
     bits = 128
     while True:
         with ctx.workprec(bits):
-            # FLINT gives disjoint balls, and an imaginary part of exactly 0 only to a real root.
-            balls = [root.real for root, _ in both.complex_roots() if root.imag.is_zero()]
+            balls = [root.real for root, _ in complex_roots(both) if root.imag.is_zero()]
             spans = sorted((midpoint(ball.lower()), midpoint(ball.upper())) for ball in balls)
         if not any(a <= end <= b for a, b in spans for end in (low, high)) and all(
             p[1] < q[0] for p, q in pairwise(spans)
@@ -138,7 +137,7 @@ def _coefficient_sign(poly: Poly, ranges: dict[str, Range], multiplications: int
         if low is None and high is None:
             if any(part for part in coefficients(poly, name)[1::2]):
                 return 0
-        elif (low, high) != (0, None):
+        elif (low, high) != POSITIVE:
             a, b = Ratio.number(low or 0), Ratio.number(high or 0)
             image = a + y if high is None else b - y if low is None else (a + b * y) / (y + 1)
             poly = Ratio(poly).substituted({name: image}).num

@@ -131,7 +131,8 @@ def sweep(series: Sequence[Series], axes: Sequence[Axis], points: int) -> Sweep:
     for axis in axes:
         if not any(one.uses(axis.name) for one in series):
             raise InputError(
-                f"no measure here depends on {axis.name}. Sweep another parameter, or a measure such as availability(t)."
+                f"no measure here depends on {axis.name}. "
+                "Sweep another parameter, or a measure such as availability(t)."
             )
     grids = [
         grid(axis, count) for axis, count in zip(axes, (points, _CURVES_IN_FAMILY), strict=False)

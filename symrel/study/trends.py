@@ -12,6 +12,7 @@ from symrel.chain.expression import Expression
 from symrel.chain.measures import Measure, read_measure
 from symrel.chain.points import complete_point, is_admissible, trial_points
 from symrel.chain.quantities import free_names, has_exponentials
+from symrel.chain.spec import POSITIVE, Range
 from symrel.derive.engine import Engine
 from symrel.derive.values import Evaluator
 from symrel.errors import InputError, LimitError
@@ -48,7 +49,8 @@ def decide_trend(engine: Engine, measure: Measure, claim: Claim) -> Trend:
             None,
             [
                 [
-                    "The formula is too large to differentiate. Give over = [low, high] to decide it at the model's values."
+                    "The formula is too large to differentiate. "
+                    "Give over = [low, high] to decide it at the model's values."
                 ]
             ],
         )
@@ -67,7 +69,7 @@ def decide_trend(engine: Engine, measure: Measure, claim: Claim) -> Trend:
             else 0
         )
         if certified_sign(top.num, ranges) * below == wanted:
-            plainly = top.sign() == wanted and all(ranges[name] == (0, None) for name in top.names)
+            plainly = top.sign() == wanted and all(ranges[name] == POSITIVE for name in top.names)
             certificate = (
                 f"all {counted(len(top.num), 'coefficient')} of its numerator have"
                 if plainly and len(top.num) > 1
@@ -77,7 +79,8 @@ def decide_trend(engine: Engine, measure: Measure, claim: Claim) -> Trend:
                 True,
                 [
                     [
-                        f"The derivative is never {'negative' if wanted > 0 else 'positive'}: {certificate} one sign."
+                        f"The derivative is never {'negative' if wanted > 0 else 'positive'}: "
+                        f"{certificate} one sign."
                     ]
                 ],
             )
@@ -93,13 +96,14 @@ def decide_trend(engine: Engine, measure: Measure, claim: Claim) -> Trend:
         None,
         [
             [
-                "No point was found against it, but no certificate for it either. Give over = [low, high] to decide it at the model's values."
+                "No point was found against it, but no certificate for it either. "
+                "Give over = [low, high] to decide it at the model's values."
             ]
         ],
     )
 
 
-def _has_no_pole(ratio: Ratio, ranges: dict[str, tuple[Fraction | None, Fraction | None]]) -> bool:
+def _has_no_pole(ratio: Ratio, ranges: dict[str, Range]) -> bool:
     """A squared factor keeps its sign, and may still vanish."""
     if Ratio(ratio.den).sign() and all(low is not None and low >= 0 for low, _ in ranges.values()):
         return True
@@ -140,7 +144,8 @@ def _along(engine: Engine, measure: Measure, slope: Node, claim: Claim, wanted: 
             None,
             [
                 [
-                    f"It holds at {len(inner)} points, but the roots of a function of time cannot be isolated exactly."
+                    f"It holds at {len(inner)} points, but the roots of a function of time "
+                    "cannot be isolated exactly."
                 ]
             ],
         )

@@ -27,11 +27,11 @@ from symrel.derive.values import Evaluator
 from symrel.errors import InputError, LimitError, UndefinedError
 from symrel.export.functions import NumpyFunction, numpy_functions
 from symrel.notation import tree
-from symrel.notation.balls import Value, exact_values, refined, value_of
+from symrel.notation.balls import Value, compiled, exact_values, refined, value_of
 from symrel.numeric.arithmetic import DIGITS, MP, Doubles, Precise
 from symrel.numeric.bounded import Bounded
 from symrel.numeric.reference import Reference
-from symrel.verify.identities import Identity, identities
+from symrel.verify.identities import MOST_STATES_IN_TIME, Identity, identities
 
 # How many decades either side of 1 the parameters of each random point are spread.
 SPREADS = (0.5, 1, 5, 5)
@@ -42,7 +42,6 @@ TIME_TOLERANCE = 1e-9
 WIDEST_BOUND = 1e-6
 
 _SEED = 1985
-_MOST_STATES_IN_TIME = 16
 
 
 @dataclass
@@ -100,7 +99,7 @@ class CheckReport:
 
     @property
     def holds(self) -> bool:
-        return False not in [check.holds for check in (*self.identities, *self.measures)]
+        return False not in [*(i.holds for i in self.identities), *(m.holds for m in self.measures)]
 
     def __bool__(self) -> bool:
         return self.holds
@@ -123,15 +122,20 @@ def check_model(engine: Engine, measures: Sequence[Measure]) -> CheckReport:
         evaluator, generic = Evaluator(engine, point), is_admissible(spec, point)
         for k, form in forms.items():
             _compare(checks[k], form, functions.get(k), point, precise, doubles, evaluator, generic)
-    return CheckReport(list(identities(engine)), checks, len(points), at_values)
+    return CheckReport(
+        list(identities(engine, any(has_exponentials(m.tree) for m in measures))),
+        checks,
+        len(points),
+        at_values,
+    )
 
 
 def _form_to_check(engine: Engine, check: MeasureCheck) -> ClosedForm | None:
     node = check.measure.tree
     if any(isinstance(quantity, Side) for quantity in quantities(node)):
         check.reason = "a numerator or denominator has no numeric counterpart"
-    elif has_exponentials(node) and len(engine.spec.chain) > _MOST_STATES_IN_TIME:
-        check.reason = f"functions of time are checked up to {_MOST_STATES_IN_TIME} states"
+    elif has_exponentials(node) and len(engine.spec.chain) > MOST_STATES_IN_TIME:
+        check.reason = f"functions of time are checked up to {MOST_STATES_IN_TIME} states"
     else:
         try:
             form = engine.closed_form(node)
@@ -141,7 +145,7 @@ def _form_to_check(engine: Engine, check: MeasureCheck) -> ClosedForm | None:
             )
         else:
             check.form = "compact" if form.compact else "expanded"
-            return form
+            return form if form.steps else ClosedForm(lambda: compiled(form.node))
     return None
 
 

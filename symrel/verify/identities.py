@@ -14,6 +14,8 @@ from symrel.derive.engine import Engine
 from symrel.errors import LimitError
 from symrel.notation.exponentials import ExponentialReader
 
+MOST_STATES_IN_TIME = 16
+
 
 @dataclass(frozen=True)
 class Identity:
@@ -22,7 +24,7 @@ class Identity:
     reason: str = ""
 
 
-def identities(engine: Engine) -> Iterator[Identity]:
+def identities(engine: Engine, in_time: bool) -> Iterator[Identity]:
     equations = _Equations(engine)
     checks: dict[str, Callable[[], list[ExpSum]]] = {
         "balance equations": lambda: equations.net_inflow(equations.long_run),
@@ -31,7 +33,7 @@ def identities(engine: Engine) -> Iterator[Identity]:
         "initial condition": equations.initial,
         "probabilities at time t sum to 1": lambda: equations.excess(equations.in_time),
     }
-    for name, residuals in checks.items():
+    for name, residuals in list(checks.items())[: None if in_time else 2]:
         try:
             yield Identity(name, all(r.vanishes(equations.reader.surds) for r in residuals()))
         except (LimitError, OutsideAlgebraError):
@@ -45,7 +47,7 @@ class _Equations:
 
     def _formulas(self, *argument: str) -> list[ExpSum]:
         spec = self._engine.spec
-        if len(spec.chain) > MOST_STATES_LISTED:
+        if len(spec.chain) > (MOST_STATES_IN_TIME if argument else MOST_STATES_LISTED):
             raise LimitError
         forms = [
             self._engine.closed_form(m.tree, "expanded")

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import cached_property
 
-from symrel.algebra.polynomial import Poly, Ring, common_ring, lift, product, total
+from symrel.algebra.polynomial import Poly, Ring, common_ring, content, lift, product, total
 from symrel.algebra.ratio import ZERO, Ratio, cleared
 from symrel.chain.chain import Row
 from symrel.derive.balance.shadow import Groups, Shadow
@@ -71,4 +71,4 @@ class PolynomialWeights:
 
 def _shared_integer(num: Poly, den: Poly) -> int:
     shared = num.leading_coefficient().gcd(den.leading_coefficient())
-    return 1 if shared == 1 else int(num.content().gcd(den.content()))
+    return 1 if shared == 1 else int(content(num).gcd(content(den)))

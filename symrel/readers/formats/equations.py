@@ -107,7 +107,8 @@ class _EquationReader:
             for other in sorted(row.keys() - rows.keys()):
                 faults.add(
                     places[state],
-                    f"state {quoted(other)} occurs here, but has no equation. Add it, or correct the index.",
+                    f"state {quoted(other)} occurs here, but has no equation. "
+                    "Add it, or correct the index.",
                 )
         faults.raise_any()
         states = (

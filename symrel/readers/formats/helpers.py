@@ -14,7 +14,8 @@ from symrel.readers.cells import CellReader
 
 # A sentence, or a command of MATLAB or LaTeX that defines nothing.
 _PROSE = re.compile(
-    r"(?m)^[ \t]*(?:[A-Z][a-z]+(?:[ ,.:]+[A-Za-z][a-z']*\b| \(?\d+\)?)*[ .:]*|(?:syms|clear|clc)\b[^=\n]*"
+    r"(?m)^[ \t]*(?:[A-Z][a-z]+(?:[ ,.:]+[A-Za-z][a-z']*\b| \(?\d+\)?)*[ .:]*|(?:syms|clear|"
+    r"clc)\b[^=\n]*"
     r"|\\(?:caption|(?:sub)*section|documentclass|usepackage)\b.*)$"
 )
 
@@ -35,7 +36,7 @@ def side_text(text: str, span: tuple[int, int]) -> str:
 
 
 class Helpers:
-    """A definition by a number is a parameter's value; any other is written out where it is used."""
+    """A definition by a number is a parameter's value; any other is written out where used."""
 
     def __init__(self, text: str, origin: str, cells: CellReader) -> None:
         self._text, self._origin, self._cells = text, origin, cells

@@ -15,7 +15,8 @@ from symrel.errors import InputError, LimitError
 _TABULAR = re.compile(r"\\begin\{(tabular[x*]?|longtable)\}")
 _ARGUMENT = r"\s*\{((?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*)\}"
 _RULE = re.compile(
-    r"\\(?:hline|(?:top|mid|bottom)rule|addlinespace|centering|end(?:first)?head)\b|\\c(?:line|midrule)(?:\(\w*\))?\{[^}]*\}"
+    r"\\(?:hline|(?:top|mid|bottom)rule|addlinespace|centering|end(?:first)?head)\b|\\c(?:line|"
+    r"midrule)(?:\(\w*\))?\{[^}]*\}"
 )
 _FONT = re.compile(r"\\(?:text(?:bf|it|rm|sf|tt)?|emph|math(?:bf|rm)|bm|boldsymbol)" + _ARGUMENT)
 
@@ -86,10 +87,10 @@ def _sheet(rows: Iterator[tuple[int, list[str]]], origin: str, delimiter: str) -
 
 def _csv_rows(text: str, delimiter: str, origin: str) -> Iterator[tuple[int, list[str]]]:
     # Pasted text has no quoting, but a spreadsheet's has.
-    quoting = csv.QUOTE_MINIMAL if text.count('"') % 2 == 0 else csv.QUOTE_NONE
+    quoting: Any = csv.QUOTE_MINIMAL if text.count('"') % 2 == 0 else csv.QUOTE_NONE
     reader = csv.reader(
         io.StringIO(text), delimiter=delimiter, skipinitialspace=True, quoting=quoting
-    )  # type: ignore[arg-type]
+    )
     try:
         for cells in reader:
             yield reader.line_num, cells

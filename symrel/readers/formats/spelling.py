@@ -35,7 +35,8 @@ class Spelling:
             )
         if cell.startswith(("=", "#")):
             return Unreadable(
-                f"{quoted(cell)} is a spreadsheet formula with no value. Write it as text, without the =."
+                f"{quoted(cell)} is a spreadsheet formula with no value. "
+                "Write it as text, without the =."
             )
         if grouped := re.fullmatch(
             r"([1-9]\d{0,2}(?:([,. '])\d{3})(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?", cell
@@ -44,7 +45,8 @@ class Spelling:
                 return grouped[1].replace(grouped[2], "") + (f".{grouped[3]}" if grouped[3] else "")
             if grouped[2] == "." and self._decimal_commas:
                 return Unreadable(
-                    f"{quoted(cell)} is ambiguous beside decimal commas: its point may separate thousands. Write all numbers one way."
+                    f"{quoted(cell)} is ambiguous beside decimal commas: "
+                    "its point may separate thousands. Write all numbers one way."
                 )
         try:
             return with_decimal_points(cell, self._decimal_commas)

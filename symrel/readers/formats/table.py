@@ -69,7 +69,7 @@ class _TableReader:
         if source is None or target is None or rate is None:
             return None
         # States may be called start and end: then they label rows too.
-        if len(headings) > 3 or rate == others[0] and not _HEADINGS[2].fullmatch(headings[rate]):
+        if len(headings) > 3 or (rate == others[0] and not _HEADINGS[2].fullmatch(headings[rate])):
             if header.cells[source] in (
                 row.cells.get(min(row.cells)) for row in body[:50]
             ) and header.cells != (body[0].cells if body else None):
@@ -179,14 +179,15 @@ class _TableReader:
         if len(states) < len(labels):
             twice = next(label for label in states if list(labels.values()).count(label) > 1)
             raise InputError(
-                f"{sheet.place(header)}: the state {quoted(twice)} is listed twice. Keep one column."
+                f"{sheet.place(header)}: the state {quoted(twice)} is listed twice. "
+                "Keep one column."
             )
         numbers = {state_key(state): k for k, state in enumerate(states)} | {
             state: k for k, state in enumerate(states)
         }
         column_of = {numbers[label]: k for k, label in labels.items()}
         row_of: dict[int, Row] = {}
-        strangers, ignored = [], []
+        strangers, ignored = list[Row](), list[Row]()
         for row in body:
             name = _label(row.cells.get(side, ""))
             number = numbers.get(name, numbers.get(state_key(name)))
@@ -202,7 +203,8 @@ class _TableReader:
             if rowless or not name or row is not body[0]:
                 faults.add(
                     sheet.place(row, side),
-                    f"there is no column for a state {quoted(name)}. {suggestion(name, rowless or states)}",
+                    f"there is no column for a state {quoted(name)}. "
+                    f"{suggestion(name, rowless or states)}",
                 )
             row_of[len(states)] = row  # a first state that is never entered needs no column
             states.append(name)

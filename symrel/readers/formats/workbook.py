@@ -29,7 +29,8 @@ def workbook_sheets(data: bytes, origin: str, name: str | None) -> list[Sheet]:
         raise
     except Exception as error:  # a damaged archive fails in any of many ways
         raise InputError(
-            f"{origin}: this is no xlsx workbook, or it is damaged ({quoted(error)}). Save it as xlsx or CSV."
+            f"{origin}: this is no xlsx workbook, or it is damaged ({quoted(error)}). "
+            "Save it as xlsx or CSV."
         ) from None
 
 
@@ -83,7 +84,8 @@ def _sheets(data: bytes, origin: str, name: str | None) -> Iterator[Sheet]:
             seen += len(shown) + 20
             if seen > limits.CELLS:
                 raise LimitError(
-                    f"{origin}: a table may have {limits.CELLS:,} cells, empty ones among them. Move it to the top left."
+                    f"{origin}: a table may have {limits.CELLS:,} cells, empty ones among them. "
+                    "Move it to the top left."
                 )
             if typed.count(None) < len(typed):
                 # A formula that was never calculated has no value, and must not pass for a blank.

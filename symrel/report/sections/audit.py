@@ -19,7 +19,8 @@ from symrel.verify.claims.finding import Finding, Outcome, Part, Term
 from symrel.verify.claims.judge import remarks
 
 CAVEAT = (
-    "A verdict is on the transcription in the model file. Where that was made from a converted text, "
+    "A verdict is on the transcription in the model file. "
+    "Where that was made from a converted text, "
     "a mismatch may come from the conversion and not from the authors."
 )
 _TONES: dict[str, doc.Tone] = {"proved": "good", "consistent": "good", "refuted": "bad"}
@@ -57,14 +58,17 @@ def count_of(part: Part) -> doc.Line:
     if not part.foreign and not part.repeated and part.right:
         return f"a fragment, {part.right:,} of {part.true_terms:,} terms, all right"
     wrong = [(part.missing, "missing"), (part.repeated, "repeated"), (part.foreign, "surplus")]
-    return f"{part.right:,} of {counted(part.true_terms, 'term')} right" + "".join(
-        f", {len(terms):,} {word}" for terms, word in wrong if terms
-    )
+    right = [f"{part.right:,} of {counted(part.true_terms, 'term')} right"] * bool(part.true_terms)
+    return ", ".join([*right, *(f"{len(terms):,} {word}" for terms, word in wrong if terms)])
 
 
 def gist(finding: Finding) -> doc.Line:
     """The finding in one line."""
-    wrong = [[part.name, ": ", count_of(part)] for part in finding.parts if not part.is_right]
+    wrong = [
+        [part.name, ": ", count_of(part)]
+        for part in finding.parts
+        if not part.is_right and part.true_terms
+    ]
     return (
         [doc.joined(wrong[:3], "; "), "."]
         if wrong
@@ -78,7 +82,7 @@ def details(finding: Finding, page: bool, full: bool = False) -> Iterator[doc.Bl
     """On a page the formula is typeset; in a terminal its correction is LaTeX to copy."""
     yield doc.Heading([verdict(finding), " " if page else "  ", subject(finding)], 2)
     items: list[doc.Line] = [finding.claim.note] * bool(finding.claim.note) + [*finding.reasons]
-    if witness := finding.witness:
+    if (witness := finding.witness) and not witness.is_told:
         where = ["At ", settings(witness.point), " it"] if witness.point else "It"
         items.append(
             [where, " gives ", witness.printed, ", and the true value is ", witness.true, "."]
@@ -99,7 +103,8 @@ def details(finding: Finding, page: bool, full: bool = False) -> Iterator[doc.Bl
         else:
             yield doc.Items(
                 [
-                    "The corrected formula is long: --full prints it in LaTeX, with the changes marked."
+                    "The corrected formula is long: "
+                    "--full prints it in LaTeX, with the changes marked."
                 ]
             )
 
@@ -143,13 +148,19 @@ def _typeset(finding: Finding) -> Iterator[doc.Block]:
         and not finding.code
         and not marked
         and width(finding.printed) < _WIDEST_UNBROKEN
-        and finding.outcome != "consistent"
+        and tree.names_in(finding.printed)
     ):
         yield doc.Equation(printed, finding.printed, numbered=False)
     for part in marked:
         assert part.as_printed and part.corrected
         if len(finding.parts) > 1:
-            yield doc.Paragraph([_capitalised(part.name), ":"])
+            yield doc.Paragraph(
+                [
+                    _capitalised(part.name),
+                    ", without the factor that its terms share" * bool(part.factor),
+                    ":",
+                ]
+            )
         if part.foreign or part.repeated:
             yield doc.Equation(printed, part.as_printed, numbered=False)
         yield doc.Equation(corrected, part.corrected, numbered=False)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from symrel.algebra.laplace import TIME
 from symrel.chain.chain import Chain
@@ -28,12 +28,21 @@ A = doc.Tex(r"\mathbf{A}", "A")
 def notation(spec: Spec) -> Iterator[doc.Block]:
     chain = spec.chain
     yield doc.Heading("Notation")
-    yield doc.Paragraph([
-        f"The model is a continuous-time Markov chain with {counted(len(chain), 'state')}. ",
-        Call("P_i", (Name(TIME),)), " is the probability of state ", Name("i"), " at time ", Name(TIME), ", ",
-        Call("P_i", (Name(spec.laplace_variable),)), " its Laplace transform, and ",
-        Call("P_i", (tree.INFINITY,)), " its limit.",
-    ])  # fmt: skip
+    yield doc.Paragraph(
+        [
+            f"The model is a continuous-time Markov chain with {counted(len(chain), 'state')}. ",
+            Call("P_i", (Name(TIME),)),
+            " is the probability of state ",
+            Name("i"),
+            " at time ",
+            Name(TIME),
+            ", ",
+            Call("P_i", (Name(spec.laplace_variable),)),
+            " its Laplace transform, and ",
+            Call("P_i", (tree.INFINITY,)),
+            " its limit.",
+        ]
+    )
     if len(chain) <= MOST_STATES_SHOWN:
         rows = [
             [
@@ -56,12 +65,14 @@ def notation(spec: Spec) -> Iterator[doc.Block]:
         ]
         yield _without_empty(["Parameter", "Value", "Meaning"], lines, "llp", "Parameters.")
     if spec.fixed:
-        fixed = ([Name(name), " = ", value.written] for name, value in spec.fixed.items())
+        fixed: list[doc.Line] = [
+            [Name(name), " = ", value.written] for name, value in spec.fixed.items()
+        ]
         yield doc.Paragraph(["Fixed throughout: ", doc.joined(fixed), "."])
 
 
 def _without_empty(
-    header: list[str], rows: list[list[doc.Line]], align: str, caption: str
+    header: list[str], rows: Sequence[Sequence[doc.Line]], align: str, caption: str
 ) -> doc.Table:
     kept = [k for k in range(len(header)) if any(row[k] != "" for row in rows)]
     return doc.Table(
@@ -129,11 +140,18 @@ def kolmogorov(spec: Spec, names: Abbreviations) -> Iterator[doc.Block]:
                 Call(f"P_{index}_prime", (Name(TIME),)), names(tree.add([*outflow, *inflows]))
             )
     resolvent = doc.Tex(rf"{doc.as_latex(s)}\mathbf{{I}} - \mathbf{{A}}", f"{s.name}I - A")
-    yield doc.Paragraph([
-        "In matrix form the equations are ", doc.Tex(r"\mathbf{P}'(t) = \mathbf{A}\mathbf{P}(t)", "P'(t) = A P(t)"),
-        ", and their Laplace transform is ",
-        doc.Tex(rf"({resolvent.latex})\mathbf{{P}}({s.name}) = \mathbf{{P}}(0)", f"({resolvent.text}) P({s.name}) = P(0)"), ".",
-    ])  # fmt: skip
+    yield doc.Paragraph(
+        [
+            "In matrix form the equations are ",
+            doc.Tex(r"\mathbf{P}'(t) = \mathbf{A}\mathbf{P}(t)", "P'(t) = A P(t)"),
+            ", and their Laplace transform is ",
+            doc.Tex(
+                rf"({resolvent.latex})\mathbf{{P}}({s.name}) = \mathbf{{P}}(0)",
+                f"({resolvent.text}) P({s.name}) = P(0)",
+            ),
+            ".",
+        ]
+    )
     if len(chain) <= _MOST_STATES_IN_GRID:
         # A matrix cannot break, so long totals get names.
         long = sum(map(width, exits)) > 70

@@ -32,7 +32,7 @@ def _error(comparison: Comparison, bounded: bool, least: float) -> doc.Line:
 
 
 def cross_checks(report: CheckReport, spec: Spec, for_file: bool) -> Iterator[doc.Block]:
-    exact = [
+    exact: list[list[doc.Line]] = [
         [check.name, [_outcome(check.holds, "proved"), check.reason and f": {check.reason}"]]
         for check in report.identities
     ]
@@ -43,18 +43,22 @@ def cross_checks(report: CheckReport, spec: Spec, for_file: bool) -> Iterator[do
     for check in report.measures:
         name: str | Node = symbol(check.measure.written, spec) if for_file else check.measure.text
         remark = check.reason or ("" if check.form == "expanded" else check.form)
-        rows.append([
-            name,
-            _error(check.mpmath, for_file, 0),
-            _error(check.scipy, for_file, 1e-6),
-            _error(check.exported, for_file, 1e-12),
-            [_outcome(check.holds, "ok"), remark and f" ({remark})"],
-        ])  # fmt: skip
+        rows.append(
+            [
+                name,
+                _error(check.mpmath, for_file, 0),
+                _error(check.scipy, for_file, 1e-9),
+                _error(check.exported, for_file, 1e-12),
+                [_outcome(check.holds, "ok"), remark and f" ({remark})"],
+            ]
+        )
     where = "the model's values and " * report.at_model_values
     yield doc.Table(
         ["Measure", "mpmath", "SciPy", "Exported code", "Result"],
         rows,
         "lrrrl",
-        f"Worst relative error at {where}{report.points - report.at_model_values} seeded random points, two of them stiff: "
-        "of the formula against mpmath (50 digits) and SciPy (doubles), and of the exported code against mpmath.",
+        f"Worst relative error at {where}{report.points - report.at_model_values} seeded random "
+        "points, two of them stiff: "
+        "of the formula against mpmath (50 digits) and SciPy (doubles), and of the exported "
+        "code against mpmath.",
     )

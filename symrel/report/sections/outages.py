@@ -65,7 +65,8 @@ def rates(fit: Fit) -> Iterator[doc.Block]:
         if rejected:
             said += [
                 doc.Strong(f"The times to {kind} are not exponential", "bad"),
-                f" in {', '.join(rejected)}. A constant rate gives their mean, but the interval and the model's functions of time cannot be trusted. ",
+                f" in {', '.join(rejected)}. A constant rate gives their mean, but the interval "
+                "and the model's functions of time cannot be trusted. ",
             ]
         elif len(untested) < len(by_group):
             said.append(f"The test finds nothing against exponential times to {kind}. ")
@@ -91,7 +92,10 @@ def difference(found: Difference, title: str, level: float = 0.05) -> doc.Table:
             ]
         )
     p_value = _p_value(found.p_value)
-    caption = f"{title}: ANOVA gives F({found.degrees[0]}, {found.degrees[1]}) = {found.f_value:.2f}, p {p_value if '<' in p_value else '= ' + p_value}."
+    caption = (
+        f"{title}: ANOVA gives F({found.degrees[0]}, {found.degrees[1]}) = {found.f_value:.2f}, "
+        f"p {p_value if '<' in p_value else '= ' + p_value}."
+    )
     return doc.Table(
         ["Group", "n", "Mean", "Dunnett's p", "Against the control"], rows, "lrrrl", caption
     )
@@ -100,7 +104,10 @@ def difference(found: Difference, title: str, level: float = 0.05) -> doc.Table:
 def fit_figures(fit: Fit) -> Iterator[doc.Figure]:
     for kind, by_group in fit.estimates.items():
         pairs = [_fit_panels(name, e, kind) for name, e in by_group.items()]
-        caption = f"Times to {kind}. Probability plots: exponential times lie along the line. Hazard plots: exponential times have the constant hazard of the dashed line."
+        caption = (
+            f"Times to {kind}. Probability plots: exponential times lie along the line. "
+            "Hazard plots: exponential times have the constant hazard of the dashed line."
+        )
         yield doc.Figure([pair[k] for k in (0, 1) for pair in pairs], caption)
 
 
@@ -151,7 +158,7 @@ def policy_tables(policies: Sequence[Policy], spec: Spec) -> Iterator[doc.Block]
                 *(decimal(x) for x in (p.cost, p.never, p.costs[0], p.cost / interval)),
             ]
         )
-        simulation = (
+        simulation: doc.Line = (
             [decimal(p.simulation[0], 4), " ± ", decimal(p.simulation[1], 2)]
             if p.simulation
             else "too long to run"
@@ -179,7 +186,8 @@ def policy_tables(policies: Sequence[Policy], spec: Spec) -> Iterator[doc.Block]
         header,
         rows,
         "lrrrrrr",
-        "The best policy, and the long-run cost of one interval under it and under never or always maintaining.",
+        "The best policy, and the long-run cost of one interval under it and under never or "
+        "always maintaining.",
     )
     header = [
         "Season",
@@ -194,11 +202,13 @@ def policy_tables(policies: Sequence[Policy], spec: Spec) -> Iterator[doc.Block]
         header,
         checks,
         "lrrrrrl",
-        "The optimum against the same programme on a grid twice as long, the best of all thresholds, and a seeded simulation with its standard error.",
+        "The optimum against the same programme on a grid twice as long, the best of all "
+        "thresholds, and a seeded simulation with its standard error.",
     )
     if odd := [_season(p, spec) for p in policies if not p.is_threshold]:
         yield doc.Paragraph(
-            f"In {', '.join(odd)} the best policy is no threshold, because the failure rate does not rise with the condition."
+            f"In {', '.join(odd)} the best policy is no threshold, because the failure rate "
+            "does not rise with the condition."
         )
 
 
@@ -220,19 +230,41 @@ def policy_figure(policies: Sequence[Policy], spec: Spec) -> doc.Figure:
     )
     return doc.Figure(
         [panel],
-        "Cost against the threshold. The lowest threshold is always maintaining, and a dot marks the best.",
+        "Cost against the threshold. "
+        "The lowest threshold is always maintaining, and a dot marks the best.",
     )
 
 
 def maintenance(policies: Sequence[Policy], spec: Spec) -> Iterator[doc.Block]:
     a, rate = Name(CONDITION), Call("lambda", (Name(CONDITION),))
     yield doc.Heading("Maintenance policy")
-    yield doc.Paragraph([
-        "The condition ", a, " is inspected at intervals ", Name("T"), ". Maintenance costs ", Name("t_k"), " and a failure ", Name("t_r"),
-        "; both put the condition back to ", Name("a_0"), ". In each interval it rises by ", Name("b"), ", and the unit fails at the rate ",
-        Call("lambda", (tree.add([a, Name("b")]),)), ". For ", rate, " = ", tree.add([Name("lambda0"), tree.multiply([Name("lambda1"), a])]),
-        " and an exponential ", Name("b"), " with mean ", Name("m"), ", the expected failure cost of one interval is",
-    ])  # fmt: skip
+    yield doc.Paragraph(
+        [
+            "The condition ",
+            a,
+            " is inspected at intervals ",
+            Name("T"),
+            ". Maintenance costs ",
+            Name("t_k"),
+            " and a failure ",
+            Name("t_r"),
+            "; both put the condition back to ",
+            Name("a_0"),
+            ". In each interval it rises by ",
+            Name("b"),
+            ", and the unit fails at the rate ",
+            Call("lambda", (tree.add([a, Name("b")]),)),
+            ". For ",
+            rate,
+            " = ",
+            tree.add([Name("lambda0"), tree.multiply([Name("lambda1"), a])]),
+            " and an exponential ",
+            Name("b"),
+            " with mean ",
+            Name("m"),
+            ", the expected failure cost of one interval is",
+        ]
+    )
     integral = r"C(a) = t_r \int_0^\infty (1 - e^{-\lambda(a + b) T}) \frac{e^{-b/m}}{m} \, db"
     yield doc.Equation(doc.Tex(integral, "C(a)"), interval_failure_cost())
     yield doc.Paragraph(

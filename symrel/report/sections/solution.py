@@ -63,6 +63,11 @@ class Solution:
     def _long_run(self) -> Iterator[doc.Block]:
         spec, names = self._spec, self._names
         yield doc.Heading("Long-run measures")
+        names.share(
+            form.node
+            for form in map(self._form, self._lasting)
+            if not isinstance(form, str) and not form.steps
+        )
         introduced = False
         for measure in self._lasting:
             left, form = symbol(measure.written, spec), self._form(measure)
@@ -102,7 +107,8 @@ class Solution:
         if new:
             renewed = "" if shared else " They replace earlier ones of the same names."
             yield doc.Paragraph(
-                f"Expanded, this is too long to print. These steps give it exactly, with no subtraction.{renewed}"
+                "Expanded, this is too long to print. "
+                f"These steps give it exactly, with no subtraction.{renewed}"
             )
             yield from (doc.Equation(Name(name), self._names(step)) for name, step in new)
         self._printed_steps = (known if shared else {}) | dict(new)
@@ -129,7 +135,8 @@ class Solution:
         if any(isinstance(part, RootSum) for _, form in found for part in tree.walk(form.node)):
             yield doc.Paragraph(
                 "Each sum runs over all roots of the polynomial under it, real and complex. "
-                "A prime marks the derivative. Sums named N and D are given with the long-run measures, or below."
+                "A prime marks the derivative. "
+                "Sums named N and D are given with the long-run measures, or below."
             )
         for left, form in found:
             yield doc.Equation(left, names(form.node), whole=form.node)
@@ -140,8 +147,10 @@ class Solution:
             )
         if len(found) < len(self._timed) or not self._timed:
             yield doc.Paragraph(
-                f"{'The other' if found else 'The'} functions of time are too long to print with all parameters "
-                f"symbolic (over {limits.PRINTED_TERMS:,} terms or {_MOST_STATES_IN_TIME} states). The exported module evaluates them."
+                f"{'The other' if found else 'The'} functions of time are too long to print "
+                "with all parameters "
+                f"symbolic (over {limits.PRINTED_TERMS:,} terms or {_MOST_STATES_IN_TIME} "
+                "states). The exported module evaluates them."
             )
 
     def _determinant(self) -> Iterator[doc.Block]:
@@ -263,13 +272,26 @@ def algorithm(engine: Engine, measures: Sequence[Measure]) -> Iterator[doc.Block
     if not 0 < len(steps) <= _MOST_LISTED_STEPS:
         return
     yield doc.Heading("The exported algorithm")
-    yield doc.Paragraph([
-        "The exported code removes one state after another (Grassmann, Taksar and Heyman, 1985). It subtracts nothing, "
-        "so it loses no digits. Here the states that can be reached count from 1 in the order of the table; ",
-        Name("d_k"), " is the rate out of state ", Name("k"), ", ", Name("r_i_k"), " the time in it per unit of time in ",
-        Name("i"), ", ", Name("w_k"), " its weight and ", Name("pi_k"), " its long-run probability. "
-        "The lines are typeset from the code itself.",
-    ])  # fmt: skip
+    yield doc.Paragraph(
+        [
+            "The exported code removes one state after another (Grassmann, Taksar and Heyman, "
+            "1985). It subtracts nothing, "
+            "so it loses no digits. "
+            "Here the states that can be reached count from 1 in the order of the table; ",
+            Name("d_k"),
+            " is the rate out of state ",
+            Name("k"),
+            ", ",
+            Name("r_i_k"),
+            " the time in it per unit of time in ",
+            Name("i"),
+            ", ",
+            Name("w_k"),
+            " its weight and ",
+            Name("pi_k"),
+            " its long-run probability. The lines are typeset from the code itself.",
+        ]
+    )
     yield from typeset([*steps, *((f"pi_{k}", value) for k, value in enumerate(results, 1))])
 
 

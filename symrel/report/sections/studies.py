@@ -65,10 +65,19 @@ def crossings(sweep: Sweep) -> Iterator[doc.Block]:
         if sweep.crossings
         else "No change of ranking was found in this range."
     )
-    yield doc.Items([
-        [f"{c.measure}: {c.before} is higher below ", Name(sweep.axes[0].name), " = ", decimal(c.at, _DIGITS), f", and {c.after} above", "." if c.exact else " (by a numerical search)."]
-        for c in sweep.crossings
-    ])  # fmt: skip
+    yield doc.Items(
+        [
+            [
+                f"{c.measure}: {c.before} is higher below ",
+                Name(sweep.axes[0].name),
+                " = ",
+                decimal(c.at, _DIGITS),
+                f", and {c.after} above",
+                "." if c.exact else " (by a numerical search).",
+            ]
+            for c in sweep.crossings
+        ]
+    )
 
 
 def _is_wide(curves: Sequence[doc.Curve]) -> bool:
@@ -78,7 +87,7 @@ def _is_wide(curves: Sequence[doc.Curve]) -> bool:
 
 
 def sweep_figure(sweep: Sweep) -> doc.Figure:
-    """A panel for each measure, with a curve for each model and each value of a second parameter."""
+    """A panel for each measure, with a curve for each model and value of a second parameter."""
     axis, panels = sweep.axes[0], []
     for text in dict.fromkeys(series.measure.text for series in sweep.series):
         curves = []
@@ -88,7 +97,7 @@ def sweep_figure(sweep: Sweep) -> doc.Figure:
                     symbol(series.measure.written, series.spec),
                     [series.model] * _several_models(sweep),
                 )
-                family = (
+                family: list[list[doc.Line]] = (
                     [
                         [[Name(sweep.axes[1].name), " = ", decimal(float(x), 4)]]
                         for x in sweep.grids[1]
@@ -138,10 +147,17 @@ def approximation(
     yield doc.Equation(left, names(found.node), "≈", whole=found.node)
     yield from defined(names.take_definitions())
     if found.error is not None:
-        yield doc.Paragraph([
-            "At the model's values this gives ", decimal(found.value, _DIGITS), " for ", decimal(found.true_value, _DIGITS),
-            ": a relative error of ", decimal(found.error, 2), ".",
-        ])  # fmt: skip
+        yield doc.Paragraph(
+            [
+                "At the model's values this gives ",
+                decimal(found.value, _DIGITS),
+                " for ",
+                decimal(found.true_value, _DIGITS),
+                ": a relative error of ",
+                decimal(found.error, 2),
+                ".",
+            ]
+        )
 
 
 def declared_figure(engine: Engine, plan: FigurePlan) -> Iterator[doc.Block]:
@@ -191,9 +207,8 @@ def _panel(
             {**spec.cases.get(trace.case, {}), **values},
         )
         x = grid(trace.axis, FIGURE_POINTS)
-        label: list[doc.Line] = [symbols[trace.measure]] * (len(symbols) > 1) + [
-            Name(trace.axis.name)
-        ] * (len(names) > 1)
+        label: list[doc.Line] = [symbols[trace.measure]] if len(symbols) > 1 else []
+        label += [Name(trace.axis.name)] * (len(names) > 1)
         curves.append(
             doc.Curve(
                 doc.joined(label + [f"case {trace.case}"] * bool(trace.case)) or "",

@@ -1,4 +1,4 @@
-"""Exponential rates from samples, whether the samples are exponential, and whether groups differ."""
+"""Rates from samples, whether the samples are exponential, and whether groups differ."""
 
 from __future__ import annotations
 
@@ -65,7 +65,8 @@ def fit(log: Log, confidence: float = 0.95, control: str | None = None) -> Fit:
         raise InputError("the confidence is a share such as 0.95. Give one from 0.5 to below 1.")
     if len(log.groups) > _MOST_GROUPS:
         raise InputError(
-            f"there are {len(log.groups):,} groups; the limit is {_MOST_GROUPS}. Group by another column."
+            f"there are {len(log.groups):,} groups; the limit is {_MOST_GROUPS}. "
+            "Group by another column."
         )
     chosen = next(
         (name for name in log.groups if control is None or name.casefold() == control.casefold()),
@@ -167,7 +168,7 @@ def compare(samples: Mapping[str, Sequence[float]]) -> Difference:
 
 
 def compare_summary(summary: Summary) -> Difference:
-    """Both tests see only sizes, means and the pooled variance, so any samples with those will do."""
+    """Both tests see only sizes, means and the pooled variance, so any such samples will do."""
     variance = summary.error_ss / sum(size - 1 for size, _ in summary.groups.values())
     return compare(
         {

@@ -53,7 +53,8 @@ class Policy:
 def policies(engine: Engine, given: Mapping[str, Fraction]) -> list[Policy]:
     if engine.spec.maintenance is None:
         raise InputError(
-            "this model has no [maintenance] table. Add one; the example sony2020 has one to start from."
+            "this model has no [maintenance] table. Add one; "
+            "the example sony2020 has one to start from."
         )
     found = []
     for season in engine.spec.maintenance.seasons:
@@ -86,7 +87,8 @@ def _policy(engine: Engine, season: Season, given: Mapping[str, Fraction]) -> Po
             rate = complex(-1)
         if not (rate.real >= 0 and rate.imag == 0):
             raise InputError(
-                f"the failure rate is negative or undefined at a = {float(a0 + k * step):g}. Correct it."
+                f"the failure rate is negative or undefined at a = {float(a0 + k * step):g}. "
+                "Correct it."
             )
         return min(rate.real, 1e100)
 
@@ -129,9 +131,19 @@ def _checked(season: Season, grid: Grid, conditions: list[float]) -> Policy:
         simulation is None or abs(simulation[0] - cost) <= _STANDARD_ERRORS * simulation[1],
     ]
     return Policy(
-        season, problem, conditions, list(map(float, costs[:-1])), None if threshold is None else conditions[threshold],
-        threshold is None or bool(maintain[threshold:].all()), cost, float(costs[-1]), doubled.optimum[0], float(costs.min()), simulation, all(agreements),
-    )  # fmt: skip
+        season,
+        problem,
+        conditions,
+        list(map(float, costs[:-1])),
+        None if threshold is None else conditions[threshold],
+        threshold is None or bool(maintain[threshold:].all()),
+        cost,
+        float(costs[-1]),
+        doubled.optimum[0],
+        float(costs.min()),
+        simulation,
+        all(agreements),
+    )
 
 
 @cache

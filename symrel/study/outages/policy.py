@@ -98,7 +98,10 @@ class Grid:
 
     @cached_property
     def costs_by_threshold(self) -> Any:
-        """Renewal-reward: entry m maintains from the point m on. The first is always, the last never."""
+        """Renewal-reward: entry m maintains from the point m on.
+
+        The first is always, the last never.
+        """
         problem = self.problem
         failure = np.cumsum(self._visits * self._fails)
         cycles = (
@@ -110,7 +113,7 @@ class Grid:
 
 
 def simulated(problem: Problem, threshold: int | None) -> tuple[float, float] | None:
-    """The cost an interval and its standard error, with no grid's end; None if that takes too long."""
+    """The cost an interval and its standard error, with no grid's end; None if too slow."""
     rng = np.random.default_rng(_SEED)
     costs, lengths = np.zeros(_CYCLES), np.zeros(_CYCLES)
     running, condition, draws = np.arange(_CYCLES), np.zeros(_CYCLES, dtype=int), 0

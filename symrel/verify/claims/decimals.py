@@ -90,11 +90,8 @@ def true_value(engine: Engine, measure: Node, digits: int) -> TrueValue | None:
         return midpoint(Evaluator(engine, values)(measure, digits))
 
     ends = {name: spec.rounding[name] for name in point if name in spec.rounding}
-    return TrueValue(
-        midpoint(value),
-        *(_extreme(at, point, ends, pick) for pick in (min, max)),
-        isinstance(value, fmpq),
-    )
+    low, high = (_extreme(at, point, ends, pick) for pick in (min, max))
+    return TrueValue(midpoint(value), low, high, isinstance(value, fmpq))
 
 
 def _extreme(
@@ -108,7 +105,10 @@ def _extreme(
     for _ in range(4):
         before = best
         for name, (low, high) in ends.items():
-            best, point[name] = pick((at({**point, name: x}), x) for x in (low, centre[name], high))
+            best, point[name] = pick(
+                (best if x == point[name] else at({**point, name: x}), x)
+                for x in (low, centre[name], high)
+            )
         if best == before:
             break
     return best
@@ -199,7 +199,7 @@ class CoefficientFit:
             if not best.success:
                 break
             shifts = {
-                name: min(1, max(0, x + Fraction(step))) * Fraction(1)
+                name: min(Fraction(1), max(Fraction(0), x + Fraction(step)))
                 for (name, x), step in zip(shifts.items(), best.x, strict=False)
             }
         return worst
@@ -238,6 +238,7 @@ class CoefficientFit:
         except UndefinedError:
             return None
         unit = sum(map(abs, slopes)) + abs(truth) / 10 ** (self._digits - 8) or Fraction(1)
-        return float(max(-1e9, min(1e9, (printed - truth) / unit))), [
+        cap = Fraction(10**9)
+        return float(max(-cap, min(cap, (printed - truth) / unit))), [
             float(slope / unit) for slope in slopes
         ]

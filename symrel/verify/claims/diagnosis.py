@@ -51,7 +51,7 @@ class Diagnoser:
                         matched(side, terms.of_ratio(true * k))
                         for side, true, k in zip(printed, true_sides, factors, strict=True)
                     ]
-                    matches = min(matches, others, key=_faults)
+                    matches = others if 2 * _faults(others) <= _faults(matches) else matches
         whole = matches[1].faults == 0 and true_sides[1] == 1
         names = ["the sum"] if whole else ["the numerator", "the denominator"]
         parts = [

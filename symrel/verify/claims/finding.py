@@ -58,6 +58,7 @@ class Witness:
     point: dict[str, Fraction]
     printed: Node
     true: Node
+    is_told: bool = False  # by the reasons already
 
 
 @dataclass

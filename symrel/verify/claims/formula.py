@@ -35,7 +35,7 @@ from symrel.verify.claims.decimals import (
     true_value,
 )
 from symrel.verify.claims.diagnosis import Diagnoser
-from symrel.verify.claims.finding import Finding, Outcome, Witness
+from symrel.verify.claims.finding import Finding, Outcome, Part, Term, Witness
 from symrel.verify.claims.printed import Printed
 from symrel.verify.claims.terms import NoSumError
 from symrel.verify.claims.values import Comparison, printed_value, shown_apart
@@ -73,7 +73,8 @@ class FormulaJudge:
                 return self._found(
                     "undecided",
                     [
-                        f"It has rounded numbers, but the model has no value for {', '.join(lacking)}. Add it under [values]."
+                        "It has rounded numbers, but the model has no value for "
+                        f"{', '.join(lacking)}. Add it under [values]."
                     ],
                 )
         return (
@@ -145,12 +146,12 @@ class FormulaJudge:
         printed = self._printed.result
         if true is None:
             finding = self._found("refuted", ["The true value is infinite."])
-            finding.witness = Witness(point, printed, tree.INFINITY)
+            finding.witness = Witness(point, printed, tree.INFINITY, is_told=True)
             return finding
         if true.is_exact and true.value == number.value * scale and self._is_identity():
             return self._found("proved", ["It is the exact value."])
         shown = decimal(true.value, max(6, digits + 2))
-        reason: Sentence = ["The true value is ", shown]
+        reason: Sentence = ["It prints ", printed, ". The true value is ", shown]
         if true.low < true.high:
             ends = (decimal(end, max(6, digits + 1)) for end in (true.low, true.high))
             reason += [
@@ -167,7 +168,7 @@ class FormulaJudge:
                 ["It agrees to 15 digits; the rest is the rounding error of a double."]
             )
         if not finding.holds:
-            finding.witness = Witness(point, printed, shown)
+            finding.witness = Witness(point, printed, shown, is_told=True)
             for name, other in (
                 lookalikes.other_measures(self._spec, self._measure) if digits > 2 else ()
             ):
@@ -187,7 +188,8 @@ class FormulaJudge:
             return self._found(
                 "consistent",
                 [
-                    f"Within the rounding of its decimals, it fits the true values at {counted(len(fit.points()), 'point')}."
+                    "Within the rounding of its decimals, it fits the true values at "
+                    f"{counted(len(fit.points()), 'point')}."
                 ],
             )
         if approximation := self._approximation():
@@ -239,7 +241,8 @@ class FormulaJudge:
             [
                 "It is ",
                 self._engine.shaper.ratio(scale),
-                f" times the side in lowest terms. That is right if the {other} has the same factor: claim that too, or the whole fraction.",
+                f" times the side in lowest terms. That is right if the {other} has the same "
+                "factor: claim that too, or the whole fraction.",
             ],
         )
         finding.scale = scale
@@ -257,7 +260,8 @@ class FormulaJudge:
         error = asymptotics.relative_error(own, truth, self._spec)
         failures = failure_parameters(self._spec)
         for limit in asymptotics.usual_limits(self._spec, truth.names):
-            # Most formulas that lack a term are the limit of something; values far from it show the slip.
+            # Most formulas that lack a term are the limit of something; values far from it show the
+            # slip.
             plausible = limit == failures or (
                 not failures
                 if error is None and len(limit) > 1
@@ -299,16 +303,17 @@ class FormulaJudge:
                 [f"It agrees at all the points tried, but {why}. That is no proof."]
                 if comparison.agreements
                 else ["It has no value at any point tried."],
-                *self._unknown_names(),
             )
-        finding = self._found("refuted", *self._unknown_names())
+        finding = self._found("refuted")
         finding.witness = witness
         with (
             suppress(NoSumError, OutsideAlgebraError, LimitError, ZeroDivisionError),
             term_limit(limits.VERIFIED_TERMS),
         ):
             self._diagnose(finding)
-        if not self._unknown:
+        if self._unknown:
+            finding.reasons[:0] = self._unknown_names(finding)
+        else:
             finding.reasons += lookalikes.same_values(self._engine, self._measure, comparison)
         return finding
 
@@ -332,15 +337,34 @@ class FormulaJudge:
             )
             finding.corrected = corrected or truth.node
 
-    def _unknown_names(self) -> Iterator[Sentence]:
+    def _unknown_names(self, finding: Finding) -> Iterator[Sentence]:
         known = sorted({*self._spec.parameters, *self._needed})
         unused = [name for name in known if name not in self._printed.names]
+        changes = (misprint.change for part in finding.parts for misprint in part.misprints)
+        meant = {change[0]: change[-1] for change in changes if isinstance(change[-1], Name)}
+        mends: dict[str, Node] = {}
         for name in self._unknown[:20]:
-            close = nearest(name, unused) or nearest(name, known, cutoff=0)
             place = self._printed.place_of(name)
-            yield [
-                Name(name),
-                f"{f' ({place})' if place else ''} is no parameter of the model",
-                *(["; the nearest is ", Name(close)] if close else []),
-                ".",
-            ]
+            start: Sentence = [Name(name), f" ({place})" if place else ""]
+            if name in self._printed.absent_states:
+                mends[name] = tree.ZERO
+                yield [*start, " is the probability of a state that the model does not have."]
+            elif close := nearest(name, unused, cutoff=0.5 * (len(unused) > 3)) or nearest(
+                name, known, cutoff=0
+            ):
+                mends[name] = meant.get(Name(name)) or Name(close)
+                yield [*start, " is no parameter of the model; the nearest is ", mends[name], "."]
+            else:
+                yield [*start, " is no parameter of the model."]
+        mended = FormulaJudge(
+            self._engine, self._claim, self._measure, self._printed.substituted(mends)
+        )
+        with suppress(InputError):
+            if not mended._unknown and mended._is_identity():
+                yield ["With that put right, it is identical to the exact formula."]
+                if absent := self._printed.absent_states:
+                    terms = [Term(Name(name), self._printed.place_of(name)) for name in absent]
+                    finding.parts, finding.corrected = (
+                        [Part(["the sum of states"], foreign=terms)],
+                        None,
+                    )

@@ -52,7 +52,8 @@ def judge_all(spec: Spec, claims: Iterable[Claim]) -> list[Finding]:
             finding.outcome = "proved"
             finding.reasons = [
                 [
-                    "Numerator and denominator are the same multiple of those in lowest terms, so their quotient is exact."
+                    "Numerator and denominator are the same multiple of those in lowest terms, "
+                    "so their quotient is exact."
                 ]
             ]
     return findings
@@ -161,7 +162,8 @@ def _formula(engine: Engine, measure: Measure, claim: Claim, sources: Sources) -
         finding = finding if below else other
         finding.reasons.append(
             [
-                f"Its a/b c is ambiguous, and is read as {'a/(b c)' if below else '(a/b) c'}. Brackets would settle it."
+                f"Its a/b c is ambiguous, and is read as {'a/(b c)' if below else '(a/b) c'}. "
+                "Brackets would settle it."
             ]
         )
     return finding
@@ -210,7 +212,7 @@ def _with_measures(engine: Engine, printed: Printed) -> Printed:
         isinstance(part, Call) and part.function in symbols for part in tree.walk(printed.result)
     ):
         return printed
-    remarks, absent = list(printed.remarks), set[str]()
+    absent = set[str]()
 
     def formula(text: str) -> Node:
         return _without_labels(
@@ -235,15 +237,11 @@ def _with_measures(engine: Engine, printed: Printed) -> Printed:
                 return Name(name, at=node.at)
         return tree.rebuilt(node, written)
 
-    result = replace(
-        printed,
-        result=written(printed.result),
-        steps={name: written(step) for name, step in printed.steps.items()},
-        remarks=remarks,
+    result, steps = (
+        written(printed.result),
+        {name: written(step) for name, step in printed.steps.items()},
     )
-    for name in sorted(absent):
-        remarks.append([Name(name), " is the probability of a state that the model does not have."])
-    return result
+    return replace(printed, result=result, steps=steps, absent_states=sorted(absent))
 
 
 def _without_labels(node: Node) -> Node:

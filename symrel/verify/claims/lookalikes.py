@@ -92,9 +92,11 @@ def closer_states(engine: Engine, measure: Node, node: Node) -> Iterator[Sentenc
         )
         if len(printed) > 5 and other - own and 2 * len(other ^ printed) < len(own ^ printed):
             yield [
-                f"It is closer to another sum of states: it has {len(other & printed)} of the {len(other)} terms of ",
-                _sum_of_states(spec, states), f", but only {len(own & printed)} of the {len(own)} that are claimed.",
-            ]  # fmt: skip
+                "It is closer to another sum of states: "
+                f"it has {len(other & printed)} of the {len(other)} terms of ",
+                _sum_of_states(spec, states),
+                f", but only {len(own & printed)} of the {len(own)} that are claimed.",
+            ]
 
 
 def _sum_of_states(spec: Spec, states: frozenset[int], *time: Node) -> Node:

@@ -85,7 +85,9 @@ def as_part(
         for k in (*match.foreign, *match.repeated)
     }
     missing = [Term(term.node()) for term in match.missing]
-    pairs = _paired(match) if match.faults <= _MOST_PAIRED else {}
+    # In a long sum that is mostly wrong, terms are a slip apart by chance.
+    mostly_wrong = len(match.foreign) > max(5, len(printed) / 2)
+    pairs = {} if mostly_wrong or match.faults > _MOST_PAIRED else _paired(match)
     part = Part(
         name,
         len(match.true),

@@ -6,7 +6,7 @@ import ast
 import re
 from bisect import bisect_right
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from symrel import limits
@@ -65,6 +65,7 @@ class Printed:
     remarks: list[Sentence] = field(default_factory=list)
     mended: bool = False
     code: list[tuple[str, ast.expr]] = field(default_factory=list)
+    absent_states: list[str] = field(default_factory=list)  # such as P_0, where states count from 1
 
     @cached_property
     def node(self) -> Node | None:
@@ -108,14 +109,7 @@ class Printed:
         if not values.keys() & self.names:
             return self
         steps = {name: tree.substitute(step, values) for name, step in self.steps.items()}
-        return Printed(
-            tree.substitute(self.result, values),
-            steps,
-            self.sources,
-            self.remarks,
-            self.mended,
-            self.code,
-        )
+        return replace(self, result=tree.substitute(self.result, values), steps=steps)
 
 
 class PrintedReader:
@@ -230,7 +224,8 @@ class PrintedReader:
                 self._parsed[span], self._mended = self._parsed_from(mended, span), True
                 self._remarks.append(
                     [
-                        "The sum breaks off, or its brackets do not balance. It is read as a plain sum of its terms."
+                        "The sum breaks off, or its brackets do not balance. "
+                        "It is read as a plain sum of its terms."
                     ]
                 )
         return self._parsed[span]

@@ -80,7 +80,8 @@ def _traced(function: Callable[..., object], known: Names) -> Printed:
         return Printed(from_sympy(sympy.S.One * value, Names(known), {}), {}, Sources([]))
     except Exception as error:  # the user's code may fail in any way
         raise InputError(
-            f"this function can neither be read nor called with symbols ({quoted(error)}). {_ADVICE}"
+            f"this function can neither be read nor called with symbols ({quoted(error)}). "
+            f"{_ADVICE}"
         ) from None
 
 

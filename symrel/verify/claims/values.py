@@ -64,12 +64,15 @@ class Comparison:
     ) -> None:
         """`ratio` is the printed formula again, and quicker to evaluate."""
         self._engine, self._measure, self._printed, self._ratio = engine, measure, printed, ratio
-        self.names = {*printed.names, *free_names(measure)} - set(engine.spec.fixed)
+        self._names = {*engine.spec.chain.parameters, *printed.names, *free_names(measure)} - set(
+            engine.spec.fixed
+        )
         self.agreements = 0
 
     def values(self, count: int, digits: int) -> Iterator[tuple[dict[str, Fraction], Value, Value]]:
         """Points, the simplest first, with the printed and the true value."""
-        for point in itertools.islice(trial_points(self._engine.spec, self.names), count):
+        for drawn in itertools.islice(trial_points(self._engine.spec, self._names), count):
+            point = {name: value for name, value in drawn.items() if name in self._names}
             try:
                 own = (
                     printed_value(self._printed, point, digits)

@@ -1,0 +1,68 @@
+import subprocess
+
+import numpy as np
+import pytest
+
+import symrel
+from tests import models
+from tests.exports.test_python import exported
+
+pytestmark = pytest.mark.tools
+
+
+def octave(tmp_path, lines):
+    (tmp_path / "trial.m").write_text(
+        "m = functions_of();\n" + "".join(f"fprintf('%.17g\\n', {line});\n" for line in lines)
+    )
+    run = subprocess.run(
+        ["octave", "--quiet", "--no-init-file", "--no-window-system", "trial.m"],
+        cwd=tmp_path,
+        capture_output=True,
+        text=True,
+    )
+    assert run.returncode == 0, run.stderr
+    return [float(word) for word in run.stdout.split()]
+
+
+@pytest.mark.parametrize("name", ["two-units", "raid6", "sony2020", "yusuf2012", "hostile"])
+def test_octave_agrees_with_python(tmp_path, name):
+    model = models.hostile() if name == "hostile" else models.paper(name)
+    model.export(tmp_path / "functions_of.m")
+    module, parameter = exported(model, tmp_path), model.parameters[-1 if name != "raid6" else 1]
+    values = np.array([1e-9, 0.5, 1e4, 1 if name == "raid6" else 0])
+    lines, expected = [], []
+    for function in module.__all__:
+        time = [2.5] * function.endswith("_t")
+        lines.append(f"m.{function}({'2.5, ' * len(time)}'{parameter}', {values.tolist()})")
+        expected += list(getattr(module, function)(*time, **{parameter: values}))
+    assert octave(tmp_path, lines) == pytest.approx(expected, rel=1e-11, abs=1e-300, nan_ok=True)
+
+
+def test_octave_takes_keywords_structs_and_transforms(tmp_path):
+    model = symrel.Model(
+        {"up": {"down": "end"}, "down": {"up": "p"}}, down=["down"], values={"p": 1}
+    )
+    model.export(tmp_path / "functions_of.m", ["availability", "P(up, s)"])
+    assert octave(
+        tmp_path, ["m.availability(struct('end_', 3))", "m.P_up_s(2, 'end_', 3)"]
+    ) == pytest.approx([1 / 4, 3 / 12])
+
+
+@pytest.mark.parametrize("name", ["two-units", "raid6", "sony2020", "yusuf2012", "hostile"])
+def test_storm_agrees(tmp_path, name):
+    stormpy = pytest.importorskip("stormpy")
+    model = models.hostile() if name == "hostile" else models.paper(name)
+    model.save(path := tmp_path / "model.prism")
+    program = stormpy.parse_prism_program(str(path), True)
+    constants = ",".join(f"{name}={model.values[name]}" for name in model.parameters)
+    program = program.define_constants(
+        stormpy.parse_constants_string(program.expression_manager, constants)
+    )
+    properties = stormpy.parse_properties('S=? [ "up" ]; R{"time"}=? [ F "down" ]', program)
+    chain = stormpy.build_sparse_exact_model(program, properties)
+    found = [
+        float(stormpy.model_checking(chain, p).at(chain.initial_states[0])) for p in properties
+    ]
+    assert found == pytest.approx(
+        [model.availability().evaluate(), model.mtsf().evaluate()], rel=1e-9
+    )
