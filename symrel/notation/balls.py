@@ -15,10 +15,12 @@ from typing import Any, TypeAlias
 from flint import acb, arb, ctx, fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 
 from symrel import limits
-from symrel.algebra.polynomial import to_fmpq, to_fraction
+from symrel.algebra.polynomial import degrees, ring_of, to_fmpq, to_fraction
+from symrel.algebra.ratio import Ratio
 from symrel.errors import InputError, LimitError, UndefinedError, quoted
 from symrel.notation.printers import plain
 from symrel.notation.rational import to_ratio, whole_exponent
+from symrel.notation.shape import Terms
 from symrel.notation.tree import (
     Call,
     Labelled,
@@ -33,12 +35,14 @@ from symrel.notation.tree import (
     Sum,
     names_in,
     rebuilt,
+    walk,
 )
 
 # fmpq while exact, acb after; fmpq_poly for the polynomial of a sum over roots.
 Value: TypeAlias = Any
 
 _MOST_BITS = 1 << 14
+_UNUSED = fmpq()
 
 
 @dataclass(slots=True, eq=False)
@@ -49,34 +53,37 @@ class _Rational(Node):
     den: fmpq_mpoly
 
 
-def compiled(node: Node, roots: frozenset[str] = frozenset()) -> Node:
-    """The same formula, quicker to evaluate at many points whose values are exact."""
-    if isinstance(node, RootSum):
-        roots |= {node.variable}
-    if (
-        isinstance(node, Sum)
-        and len(node.terms) > 3
-        and all(_is_monomial(term, roots) for term in node.terms)
-    ):
-        ratio = to_ratio(node)
-        ring = fmpq_mpoly_ctx.get(ratio.ring.names(), "lex")
-        return (
-            _Rational(fmpq_mpoly(ratio.num, ring), fmpq_mpoly(ratio.den, ring))
-            if names_in(node.terms[0])
-            else node
-        )
-    return rebuilt(node, lambda child: compiled(child, roots))
+class Compiler:
+    """Makes formulas quicker to evaluate at many points whose values are exact."""
+
+    def __init__(self) -> None:
+        self._named: dict[int, tuple[Node, Node]] = {}  # formulas share their p and p′
+
+    def __call__(self, node: Node, roots: frozenset[str] = frozenset()) -> Node:
+        match node:
+            case Labelled(value=inner):
+                if id(inner) not in self._named:
+                    self._named[id(inner)] = inner, self(inner, roots)
+                return self._named[id(inner)][1]
+            case RootSum(variable):
+                roots |= {variable}
+            case Sum(Terms() as terms) if not roots & degrees(terms.poly).keys():
+                return _rational(Ratio(terms.poly))
+            case Sum(terms) if len(terms) > 3 and not any(
+                _is_irrational(part, roots) for part in walk(node)
+            ):
+                return _rational(to_ratio(node))
+        return rebuilt(node, lambda child: self(child, roots))
 
 
-def _is_monomial(term: Node, roots: frozenset[str]) -> bool:
-    term = term.operand if type(term) is Negative else term
-    bases = (
-        f.base if type(f) is Power and type(f.exponent) is Number and not f.exponent.text else f
-        for f in (term.factors if type(term) is Product else (term,))
-    )
-    return all(
-        base.name not in roots if type(base) is Name else type(base) is Number for base in bases
-    )
+def _is_irrational(node: Node, roots: frozenset[str]) -> bool:
+    return node.name in roots if type(node) is Name else isinstance(node, Call | RootSum)
+
+
+def _rational(ratio: Ratio) -> Node:
+    ratio = ratio.lifted(ring_of(ratio.names))
+    ring = fmpq_mpoly_ctx.get(ratio.ring.names(), "lex")
+    return _Rational(fmpq_mpoly(ratio.num, ring), fmpq_mpoly(ratio.den, ring))
 
 
 def value_of(node: Node, values: Mapping[str, Value]) -> Value:
@@ -90,7 +97,7 @@ def value_of(node: Node, values: Mapping[str, Value]) -> Value:
             ]
             return math.prod(others, start=first)
         case _Rational(num, den):
-            point = [values[name] for name in num.context().names()]
+            point = [values.get(name, _UNUSED) for name in num.context().names()]
             return num(*point) / den(*point)
         case Number(value):
             return to_fmpq(value)
@@ -100,6 +107,8 @@ def value_of(node: Node, values: Mapping[str, Value]) -> Value:
             return -value_of(operand, values)
         case Quotient(top, bottom):
             return value_of(top, values) / value_of(bottom, values)
+        case Power(Name(name), Number(size)) if size.denominator == 1 and size < 100:
+            return values[name] ** size.numerator
         case Power(base, exponent):
             size = value_of(exponent, values)
             if isinstance(size, fmpq) and not names_in(exponent) and size.q == 1:

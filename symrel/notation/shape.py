@@ -27,7 +27,7 @@ from symrel.notation.tree import Name, Node, Sum
 
 _MOST_TERMS_FACTORED = 3_000
 _MOST_TERMS_GROUPED = 300
-_MOST_TERMS_BUILT = 20_000
+_MOST_TERMS_BUILT = 2_000
 
 
 class Shaper:
@@ -47,7 +47,7 @@ class Shaper:
 
     def sign(self, poly: Poly) -> int:
         """The sign at the typical point; where that is zero, of the first term."""
-        if len(poly) > _MOST_TERMS_BUILT:
+        if len(poly) > 20_000:
             sample = {poly.coefficient(k) > 0 for k in range(0, len(poly), len(poly) // 1000)}
             if len(sample) == 1:
                 return 1 if sample.pop() else -1
@@ -142,14 +142,14 @@ class Terms(Sequence[Node]):
     """The terms of a polynomial, made when asked for: there may be millions."""
 
     def __init__(self, poly: Poly) -> None:
-        self._poly = poly
+        self.poly = poly
         names = poly.context().names()
         self._names = sorted(
             ((k, Name(n)) for k, n in enumerate(names)), key=lambda p: p[1].name == TIME
         )
 
     def __len__(self) -> int:
-        return len(self._poly)
+        return len(self.poly)
 
     def __iter__(self) -> Iterator[Node]:
         return (self[k] for k in range(len(self)))
@@ -161,9 +161,9 @@ class Terms(Sequence[Node]):
     def __getitem__(self, index: int | slice) -> Node | Sequence[Node]:
         if isinstance(index, slice):
             return [self[k] for k in range(len(self))[index]]
-        exponents = self._poly.monomial(index)
+        exponents = self.poly.monomial(index)
         powers = [tree.raised(name, int(exponents[k])) for k, name in self._names if exponents[k]]
-        coefficient = int(self._poly.coefficient(index))
+        coefficient = int(self.poly.coefficient(index))
         if abs(coefficient) != 1 or not powers:
             powers.insert(0, tree.number(abs(coefficient)))
         term = powers[0] if len(powers) == 1 else tree.Product(tuple(powers))

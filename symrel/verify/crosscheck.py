@@ -27,7 +27,7 @@ from symrel.derive.values import Evaluator
 from symrel.errors import InputError, LimitError, UndefinedError
 from symrel.export.functions import NumpyFunction, numpy_functions
 from symrel.notation import tree
-from symrel.notation.balls import Value, compiled, exact_values, refined, value_of
+from symrel.notation.balls import Compiler, Value, exact_values, refined, value_of
 from symrel.numeric.arithmetic import DIGITS, MP, Doubles, Precise
 from symrel.numeric.bounded import Bounded
 from symrel.numeric.reference import Reference
@@ -106,9 +106,13 @@ class CheckReport:
 
 
 def check_model(engine: Engine, measures: Sequence[Measure]) -> CheckReport:
-    spec = engine.spec
+    spec, compiler = engine.spec, Compiler()
     checks = [MeasureCheck(measure) for measure in measures]
-    forms = {k: form for k, check in enumerate(checks) if (form := _form_to_check(engine, check))}
+    forms = {
+        k: form
+        for k, check in enumerate(checks)
+        if (form := _form_to_check(engine, check, compiler))
+    }
     exportable = [
         k for k in forms if not any(isinstance(q, Slope) for q in quantities(measures[k].tree))
     ]
@@ -130,7 +134,7 @@ def check_model(engine: Engine, measures: Sequence[Measure]) -> CheckReport:
     )
 
 
-def _form_to_check(engine: Engine, check: MeasureCheck) -> ClosedForm | None:
+def _form_to_check(engine: Engine, check: MeasureCheck, compiler: Compiler) -> ClosedForm | None:
     node = check.measure.tree
     if any(isinstance(quantity, Side) for quantity in quantities(node)):
         check.reason = "a numerator or denominator has no numeric counterpart"
@@ -145,7 +149,7 @@ def _form_to_check(engine: Engine, check: MeasureCheck) -> ClosedForm | None:
             )
         else:
             check.form = "compact" if form.compact else "expanded"
-            return form if form.steps else ClosedForm(lambda: compiled(form.node))
+            return form if form.steps else ClosedForm(lambda: compiler(form.node))
     return None
 
 

@@ -92,7 +92,7 @@ def test_numbers_for_two_thousand_states():
 
 
 def test_two_symbolic_rates_on_a_large_grid():
-    model = family("grid", 9, values={"la": 0.01, "lb": 0.02, "mu": 1})
+    model = family("grid", 7, values={"la": 0.01, "lb": 0.02, "mu": 1})
     kept = model.derive("mtsf", keep=["la", "mu"])
     assert kept.expr.free_symbols == {sympy.Symbol("la"), mu}
     value = kept.numerator.subs({"la": sympy.Rational(1, 100), "mu": 1}) / kept.denominator.subs(

@@ -1,5 +1,7 @@
 """Seeded chains of any shape, through every route."""
 
+import random
+
 import pytest
 import sympy
 
@@ -65,3 +67,23 @@ def test_every_algorithm_solves_every_chain(algorithm, seed, monkeypatch):
             MP.mpf(str(formula.expr.xreplace({**exact, models.s: 2}).evalf(40))), value, 1e-35
         )
         assert sympy.gcd(formula.numerator, formula.denominator) == 1
+
+
+@pytest.mark.parametrize("algorithm", [choice.by_minors, choice.by_peeling, choice.by_elimination])
+@pytest.mark.parametrize("seed", range(20))
+def test_every_algorithm_solves_longer_sparse_chains(algorithm, seed, monkeypatch):
+    """Long enough for peeling to leave seeds, constraints and a core."""
+    monkeypatch.setattr(choice, "choose", lambda *_: algorithm)
+    rng = random.Random(seed)
+    n, choices = rng.randint(8, 13), {"a": 2, "b": 3, "2*a": 4, "a + b": 5, "7": 7, "a*b": 6}
+    rates, matrix = {k: {} for k in range(n)}, [[0] * n for _ in range(n)]
+    for i in range(n):
+        for j in {(i + 1) % n, *rng.sample(range(max(0, i - 4), min(n, i + 4)), 2)} - {i}:
+            rates[i][j], matrix[i][j] = rng.choice(list(choices.items()))
+    model = symrel.Model(rates, down=[n - 1])
+    for measure, value in {
+        "P(1)": models.long_run(matrix)[1],
+        "mtsf": models.mean_time(matrix, [n - 1]),
+    }.items():
+        found = model.derive(measure).expr.xreplace({models.a: 2, models.b: 3})
+        assert close(MP.mpf(found.p) / found.q, value, 1e-50)

@@ -53,7 +53,7 @@ def test_storm_agrees(tmp_path, name):
     stormpy = pytest.importorskip("stormpy")
     model = models.hostile() if name == "hostile" else models.paper(name)
     model.save(path := tmp_path / "model.prism")
-    program = stormpy.parse_prism_program(str(path), True)
+    program = stormpy.parse_prism_program(str(path), prism_compatibility=True)
     constants = ",".join(f"{name}={model.values[name]}" for name in model.parameters)
     program = program.define_constants(
         stormpy.parse_constants_string(program.expression_manager, constants)

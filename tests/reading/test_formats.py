@@ -17,7 +17,8 @@ TEXTS = {
     "grid": GRID,
     "list": LIST,
     "list without headings": LIST.partition("\n")[2],
-    "list in another order": "Rate (per hour),Note,To state,From state\n2λ,x,S2,S1\n1/8,,S1,S2\nλ,,S3,S2\n"
+    "list in another order": "Rate (per hour),Note,To state,From state\n2λ,x,S2,S1\n1/8,,S1,S2\n"
+    "λ,,S3,S2\n"
     "1/8,,S2,S3\n",
     "list with foreign headings": LIST.replace("from,to,rate", "von,nach,Wert"),
     "tabs": GRID.replace(",", "\t"),
@@ -34,25 +35,32 @@ TEXTS = {
     "bare generator": "-2λ,2λ,0\n1/8,-λ-1/8,λ\n0,1/8,-1/8\n",
     "aligned": "      S1    S2    S3\nS1    -     2 λ   -\nS2    1/8   -     λ\nS3    -     1/8   "
     "-\n",
-    "markdown": "# Rates\n\n| | S1 | S2 | S3 |\n|---|:-:|--|--|\n| **S1** | | `2*lambda` | |\n| **S2** "
+    "markdown": "# Rates\n\n| | S1 | S2 | S3 |\n|---|:-:|--|--|\n| **S1** | | `2*lambda` | |\n| "
+    "**S2** "
     "| 1/8 | | λ |\n| **S3** | | 1/8 | |\n",
     "tabular": r"""\begin{table}\caption{Rates}\begin{tabular}{l|ccc} \toprule % a comment
         & $S_1$ & $S_{2}$ & \textbf{S3} \\ \midrule
         $S_1$ & -- & $2\lambda$ & \\ $S_2$ & $\frac{1}{8}$ & & $\lambda$ \\[2pt]
         $S_3$ & & $0{,}125$ & \\ \bottomrule \end{tabular}\end{table}""",
-    "latex matrix": "$$A = \\begin{bmatrix} y_1 & 1/8 & 0 \\\\ 2\\lambda & y_2 & 1/8 \\\\ 0 & \\lambda & "
+    "latex matrix": "$$A = \\begin{bmatrix} y_1 & 1/8 & 0 \\\\ 2\\lambda & y_2 & 1/8 \\\\ 0 & "
+    "\\lambda "
+    "& "
     "-1/8 \\end{bmatrix}$$\nWhere\n$$y_1 = -2\\lambda, \\quad y_2 = -(\\lambda + 1/8)$$",
-    "resolvent": r"\left(\begin{array}{ccc} s+2\lambda & -1/8 & 0 \\ -2\lambda & s+\lambda+1/8 & -1/8 "
+    "resolvent": r"\left(\begin{array}{ccc} s+2\lambda & -1/8 & 0 \\ -2\lambda & s+\lambda+1/8 & "
+    r"-1/8 "
     r"\\ 0 & -\lambda & s+1/8 \end{array}\right)",
     "matlab": "syms lambda\ny = -(lambda + 1/8); % out of 2\nQ = [-2*lambda 2*lambda 0; "
     "1/8 y lambda\n 0, 1/8 -1/8];",
-    "mathematica": r"Q = {{-2 \[Lambda], 2 \[Lambda], 0}, {1/8, -\[Lambda] - 1/8, \[Lambda]}, {0, 1/8, "
+    "mathematica": r"Q = {{-2 \[Lambda], 2 \[Lambda], 0}, {1/8, -\[Lambda] - 1/8, \[Lambda]}, {0, "
+    r"1/8, "
     r"-1/8}}",
     "python": "Q = Matrix([[0, 2*lambda_, 0],\n [0.125, 0, lambda_],\n [0, 0.125, 0]])",
     "latex equations": r"""\begin{align} \frac{dP_1(t)}{dt} &= -2\lambda P_1(t) + \tfrac18 P_2(t), \\
         \frac{d}{dt}P_2(t) &= 2\lambda P_1(t) - (\lambda + 1/8)P_2(t) + \nonumber \\ &+ 0.125P_3(t) \\
         \dot{P}_3 &= \lambda P_{2} - P_3/8. \end{align}""",
-    "plain equations": "dP1/dt = -2*lambda*P1 + P2/8\nP2'(t) + (lambda + 1/8)*P2(t) = 2*lambda*P1(t) + "
+    "plain equations": "dP1/dt = -2*lambda*P1 + P2/8\nP2'(t) + (lambda + 1/8)*P2(t) = "
+    "2*lambda*P1(t) "
+    "+ "
     "P3(t)/8\n(d/dt + 1/8) P3(t) = λP2(t)\nP1(0) = 1, P2(0) = P3(0) = 0",
 }
 

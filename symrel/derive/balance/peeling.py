@@ -102,46 +102,67 @@ def _seed_weights(
     solve_core: Callable[[list[Equation], list[int]], dict[int, Poly]],
 ) -> dict[int, Poly]:
     seeds = [seed for move in moves for seed in move.seeds]
+    vectors, core = _sweep(moves, {seeds[0]: {seeds[0]: one}}, one, budget)
+    if core:
+        free = [seed for seed in seeds if vectors[seed].keys() == {seed}]
+        found = solve_core(core, free)
+        if len(free) == len(seeds):
+            return found
+        scales = primitive({seed: vectors[seed][seed] for seed in free}, budget)
+        found = primitive(
+            {seed: budget.product(scales[seed], found[seed]) for seed in free}, budget
+        )
+        # Putting these into the vectors would multiply long polynomials, only to cancel the
+        # scales again. A second sweep from them divides by short ones instead.
+        vectors, core = _sweep(moves, {seed: {seeds[0]: found[seed]} for seed in free}, one, budget)
+        assert not core, "the second sweep must meet every constraint"
+    return {seed: total(list(vector.values())) for seed, vector in vectors.items()}
+
+
+def _sweep(
+    moves: list[Move], given: dict[int, Equation], one: Poly, budget: Budget
+) -> tuple[dict[int, Equation], list[Equation]]:
+    """Each seed as a combination of those that stay free, and the constraints left on these."""
+    seeds = [seed for move in moves for seed in move.seeds]
     last_constraint = max((k for k, move in enumerate(moves) if move.pivot is None), default=-1)
     moves = moves[: last_constraint + 1]
     last_use = {unknown: k for k, move in enumerate(moves) for unknown in move.equation}
     last_use |= dict.fromkeys(seeds, len(moves))
-    known: dict[int, _Scaled] = {seeds[0]: ({seeds[0]: one}, one)}
-    free, core, fresh = list(seeds), [], list[int]()
+    known: dict[int, _Scaled] = {seed: (vector, one) for seed, vector in given.items()}
+    core, fresh = [], list[int]()
     for k, (equation, new, pivot) in enumerate(moves):
-        fresh += (seed for seed in new if seed not in known)
-        known |= {seed: ({seed: one}, one) for seed in new}
+        fresh += (added := [seed for seed in new if seed not in known])
+        known |= {seed: ({seed: one}, one) for seed in added}
         if pivot is not None:
             known[pivot] = _solved(equation, pivot, known, budget)
         else:
-            constraint = primitive(_combination(equation, known, budget)[0], budget)
+            constraint = _combination(equation, known, budget)[0]
         for unknown in equation:  # what is not needed again need not be scaled
             if last_use[unknown] == k:
                 del known[unknown]
         if pivot is None:
             candidates = [(len(constraint[seed]), seed) for seed in fresh if seed in constraint]
             if 0 < len(candidates) <= _MOST_FRESH:
-                free.remove(seed := min(candidates)[1])
-                _solve_for_seed(seed, constraint, known, budget)
-            else:
-                core.append(constraint)
+                _solve_for_seed(min(candidates)[1], primitive(constraint, budget), known, budget)
+            elif constraint:
+                core.append(primitive(constraint, budget))
             fresh = []
-    found = solve_core(core, free) if core else {free[0]: one}
-    weights = {
-        seed: total([budget.product(factor, found[j]) for j, factor in known[seed][0].items()])
-        for seed in seeds
-    }
-    return primitive(weights, budget) if core and len(free) < len(seeds) else weights
+    return {seed: known[seed][0] for seed in seeds}, core
 
 
 def _solve_for_seed(
     seed: int, constraint: Equation, known: dict[int, _Scaled], budget: Budget
 ) -> None:
     """Remove a seed from every vector; all are scaled by its coefficient."""
+    if constraint[seed].leading_coefficient() > 0:
+        constraint = {j: -value for j, value in constraint.items()}
     scale = -constraint.pop(seed)
     for unknown, (vector, below) in known.items():
         share = vector.pop(seed, None)
-        parts = {j: [budget.product(scale, value)] for j, value in vector.items()}
+        parts = {
+            j: [value if scale.is_one() else budget.product(scale, value)]
+            for j, value in vector.items()
+        }
         if share is not None:
             for j, value in constraint.items():
                 parts.setdefault(j, []).append(budget.product(share, value))

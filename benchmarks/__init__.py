@@ -1,0 +1,1 @@
+"""Speed and memory, measured. `make bench` writes the results into docs/performance.md."""

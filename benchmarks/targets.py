@@ -1,0 +1,227 @@
+"""The figures that need no peer: python -m benchmarks.targets."""
+
+import multiprocessing
+import os
+import subprocess
+import sys
+import tempfile
+import time
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import sympy
+
+import symrel
+from benchmarks.families import FAMILIES
+from benchmarks.page import DOCS, figure, publish, table
+from benchmarks.peers import cell, measured
+from benchmarks.solvers import best_time, point_of
+from symrel.derive.balance import choice
+
+DERIVATIONS = DOCS.parent / "derivations"
+# A fresh, small parent: a child's peak memory starts from that of the process that made it.
+_TIMER = (
+    "import resource, subprocess, sys, time; start = time.perf_counter();"
+    "status = subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, "
+    "stderr=subprocess.DEVNULL).returncode;"
+    "print(status, time.perf_counter() - start, "
+    "resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss // 1024)"
+)
+
+
+def model(family, size, valued=False):
+    rates = FAMILIES[family](size)
+    return symrel.Model(rates, down=[list(rates)[-1]], values=point_of(rates) if valued else {})
+
+
+def command(*words, status=0):
+    """Seconds and peak megabytes of a whole process."""
+    timed = [sys.executable, "-c", _TIMER, sys.executable, "-m", "symrel", *map(str, words)]
+    found, seconds, megabytes = subprocess.run(timed, capture_output=True, text=True).stdout.split()
+    assert int(found) == status, words
+    return f"{figure(float(seconds))} ({megabytes})"
+
+
+def saved(family, size):
+    model(family, size, valued=True).save(name := f"{family}{size}.toml")
+    return name
+
+
+def sizes():
+    for family, size in (("ladder", 12), ("dense", 8), ("spares", 100), ("grid", 10)):
+        result = measured("symrel", "availability", family, size, cap=120)
+        yield (
+            f"expanded availability of {family} {size}, {sum(result['terms']):,} terms (solve "
+            "alone)",
+            cell(result),
+        )
+    for family, size in (("dense", 25), ("ladder", 200), ("crew", 7), ("grid", 20)):
+        yield (
+            f"`export` of {family} {size}, all measures",
+            command("export", saved(family, size), "-o", "f.py"),
+        )
+    yield (
+        "refusal to expand dense 25",
+        command("derive", "dense25.toml", "availability", "--form", "expanded", status=2),
+    )
+    yield (
+        "`eval` of availability and MTSF on grid 44, 2,025 states",
+        command("eval", saved("grid", 44)),
+    )
+    for family, size, kept in (
+        ("ladder", 300, "q1x2,q2x1"),
+        ("spares", 300, "c,nu"),
+        ("crew", 7, "l1,m1"),
+        ("grid", 14, "la,mu"),
+    ):
+        yield (
+            f"`derive --keep {kept}` on {family} {size}",
+            command("derive", saved(family, size), "availability", "--keep", kept),
+        )
+
+
+def everyday():
+    yield "`--help`", command("--help")
+    for name in ("sony2020", "yusuf2012"):
+        paper = DERIVATIONS / name / "model.toml"
+        seconds, _ = best_time(
+            lambda: symrel.load(paper), lambda m: [str(m.probability(x, "t")) for x in m.states]
+        )  # noqa: B023
+        yield f"P(t) of all states of {name}, derived and printed (warm)", figure(seconds)
+    yield (
+        "`build` of the five bundled models, without PDFs",
+        command("build", DERIVATIONS, "-o", "built", "--no-pdf"),
+    )
+
+
+def reading():
+    Path("dense7.tex").write_text(
+        latex := model("dense", 7).derive("numerator(availability)").latex()
+    )
+    Path("tenth.tex").write_text(" + ".join(latex.split(" + ")[:10_084]))
+    for file, terms, status in (("tenth.tex", "10,084", 1), ("dense7.tex", "100,842", 0)):
+        verdict = "refuted and diagnosed" if status else "proved"
+        yield (
+            f"`verify` of {terms} terms of LaTeX, {verdict}",
+            command(
+                "verify",
+                saved("dense", 7),
+                "numerator(availability)",
+                "--file",
+                file,
+                status=status,
+            ),
+        )
+    for count in (10_000, 100_000):
+        Path("list.csv").write_text(
+            "from,to,rate\n"
+            + "".join(
+                f"s{k // 10},s{(k // 10 + k % 10 + 1) % (count // 10)},{k % 97 + 1}*a{k % 13}\n"
+                for k in range(count)
+            )
+        )
+        yield f"`convert` of a list of {count:,} transitions", command("convert", "list.csv")
+    with zipfile.ZipFile("vast.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("xl/worksheets/sheet1.xml", b" " * 10**9)
+    yield "refusal of a workbook that unpacks to 1 GB", command("derive", "vast.xlsx", status=2)
+    for name, rate in (
+        ("`9^9^9^9`", "9^9^9^9"),
+        ("20,000 brackets", "(" * 20_000),
+        ("`(a+b+c+d)^9999`", "(a+b+c+d)^9999"),
+    ):
+        Path("bad.csv").write_text(f"from,to,rate\nx,y,{rate}\n")
+        yield f"refusal of {name}", command("derive", "bad.csv", status=2)
+
+
+def million_points():
+    five, rng = model("ladder", 5), np.random.default_rng(0)
+    formula, given = (
+        five.availability(),
+        {name: rng.uniform(0.1, 1, 10**6) for name in five.parameters},
+    )
+    ours, expanded = (
+        formula.lambdify(),
+        sympy.lambdify(list(given), formula.numerator / formula.denominator),
+    )
+
+    def solved():
+        matrix = np.zeros((10**6, 5, 5))
+        for name, rate in given.items():
+            i, j = int(name[1]) - 1, int(name[3]) - 1
+            matrix[:, j, i] = rate
+            matrix[:, i, i] -= rate
+        matrix[:, -1] = 1
+        start = time.perf_counter()  # filling the matrices is not counted
+        return 1 - np.linalg.solve(matrix, np.eye(5)[-1])[:, -1], time.perf_counter() - start
+
+    own, values = best_time(lambda: None, lambda _: ours(**given))
+    others = {
+        "`sympy.lambdify` of the expanded formula": best_time(
+            lambda: None, lambda _: expanded(**given)
+        )[::-1],
+        "batched `numpy.linalg.solve`": solved(),
+    }
+    rows = [["symrel's function", figure(own), ""]]
+    for name, (theirs, seconds) in others.items():
+        assert np.allclose(values, theirs, rtol=1e-10)
+        rows.append([name, figure(seconds), figure(seconds / own)])
+    return table(["Route", "Seconds", "Ratio"], rows)
+
+
+def algorithms():
+    """Each on the case that it is chosen for, and on those of the others."""
+
+    def units(k):
+        return symrel.Model.explore(
+            0, lambda x: [(x ^ 1 << i, f"{'lm'[x >> i & 1]}{i}") for i in range(k)], down=[2**k - 1]
+        )
+
+    cases = {
+        "4 independent units": lambda: units(4).availability(),
+        "ladder 8": lambda: model("ladder", 8).availability(),
+        "grid 6": lambda: model("grid", 6).availability(),
+        "dense 20, two rates kept": lambda: model("dense", 20, valued=True).derive(
+            "availability", keep=["q1x2", "q2x1"]
+        ),
+    }
+    chosen, balance, rows = choice.choose, choice.detailed_balance, []
+    for name, case in cases.items():
+        rows.append([name])
+        for algorithm in (None, choice.by_minors, choice.by_peeling, choice.by_elimination):
+            choice.choose, choice.detailed_balance = (
+                (lambda *_, a=algorithm: a, lambda _: None) if algorithm else (chosen, balance)
+            )
+            rows[-1].append(_in_child(case))
+    choice.choose, choice.detailed_balance = chosen, balance
+    return table(["Case", "As chosen", "Minors", "Peeling", "Elimination"], rows)
+
+
+def _in_child(case):
+    context = multiprocessing.get_context("fork")
+    receiver, sender = context.Pipe()
+
+    def timed():
+        try:
+            sender.send(figure(best_time(case, lambda formula: formula.terms)[0]))
+        except symrel.LimitError:
+            sender.send("–")
+
+    (child := context.Process(target=timed)).start()
+    found = receiver.recv() if receiver.poll(20) else "–"
+    child.kill()
+    return found
+
+
+def main():
+    publish("large", table(["Work", "Seconds (MB)"], list(sizes())))
+    publish("everyday", table(["Work", "Seconds (MB)"], [*everyday(), *reading()]))
+    publish("algorithms", algorithms())
+    publish("million", million_points())
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ["PYTHONPATH"] = str(DOCS.parent)
+        os.chdir(folder)
+        main()
