@@ -173,12 +173,15 @@ def by_storm(rates, measure):
     properties = stormpy.parse_properties(
         'LRA=? [ "up" ]' if measure == "availability" else 'T=? [ F "down" ]', program
     )
-    chain = stormpy.build_parametric_model(program, properties)
+    chain = stormpy.build_model[stormpy.RationalFunction](program, properties)
     start = time.perf_counter()
-    answer = stormpy.model_checking(chain, properties[0]).at(chain.initial_states[0])
+    answer = stormpy.model_checking(chain, properties[0])[chain.initial_states[0]]
     seconds, point = time.perf_counter() - start, point_of(rates)
     value = answer.evaluate(
-        {x: stormpy.RationalRF(str(point[x.name])) for x in answer.gather_variables()}
+        {
+            x: stormpy.RationalFunctionCoefficient(str(point[x.name]))
+            for x in answer.gather_variables()
+        }
     )
     return seconds, float(Fraction(str(value))), None
 

@@ -181,8 +181,8 @@ def algorithms():
         "4 independent units": lambda: units(4).availability(),
         "ladder 8": lambda: model("ladder", 8).availability(),
         "grid 6": lambda: model("grid", 6).availability(),
-        "dense 20, two rates kept": lambda: model("dense", 20, valued=True).derive(
-            "availability", keep=["q1x2", "q2x1"]
+        "crew 6, two rates kept": lambda: model("crew", 6, valued=True).derive(
+            "availability", keep=["l1", "m1"]
         ),
     }
     chosen, balance, rows = choice.choose, choice.detailed_balance, []

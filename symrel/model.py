@@ -56,11 +56,11 @@ class Model:
         )
         self._start(reader.read(), reader.cells.sympy_symbols)
 
-    def _start(self, spec: Spec, symbols: Mapping[str, Any]) -> None:
+    def _start(self, spec: Spec, symbols: Mapping[str, Any], depth: int = 3) -> None:
         self._spec, self._symbols, self._engine = spec, symbols, Engine(spec)
         self._last_fixed: tuple[object, Engine] = (None, self._engine)
         for message in spec.warnings:
-            warnings.warn(message, ModelWarning, stacklevel=3)
+            warnings.warn(message, ModelWarning, stacklevel=depth)
 
     @classmethod
     def explore(
@@ -294,7 +294,7 @@ def converted(spec: Spec, kind: str, folder: Path) -> str:
 
 def model_of(spec: Spec) -> Model:
     model = Model.__new__(Model)
-    model._start(spec, {})
+    model._start(spec, {}, depth=4)
     return model
 
 

@@ -69,9 +69,21 @@ def toml_source(spec: Spec, folder: Path) -> str:
             entry[key] = (
                 moved(entry[key]) if isinstance(entry[key], str) else list(map(moved, entry[key]))
             )
-    return f"# {SIGNATURE}.\n" + tomlkit.dumps(
-        {key: value for key, value in table.items() if value}
+    filled = {key: value for key, value in table.items() if value}
+    sections = {key: filled.pop(key) for key in ("rates", "values") if key in filled}
+    top = {key: filled.pop(key) for key, value in list(filled.items()) if not _is_section(value)}
+    # Line by line, because tomlkit takes quadratic time over a long table.
+    long = (
+        "".join([f"[{key}]\n", *(tomlkit.dumps({name: x}) for name, x in section.items())])
+        for key, section in sections.items()
     )
+    return "\n".join(
+        filter(None, [f"# {SIGNATURE}.\n{tomlkit.dumps(top)}", *long, tomlkit.dumps(filled)])
+    )
+
+
+def _is_section(value: Any) -> bool:
+    return type(value) is dict or (isinstance(value, list) and type(value[0]) is dict)
 
 
 def _inline(entries: Mapping[str, str]) -> Any:

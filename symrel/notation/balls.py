@@ -13,6 +13,7 @@ from fractions import Fraction
 from typing import Any, TypeAlias
 
 from flint import acb, arb, ctx, fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
+from flint.utils.flint_exceptions import DomainError
 
 from symrel import limits
 from symrel.algebra.polynomial import degrees, ring_of, to_fmpq, to_fraction
@@ -145,7 +146,7 @@ def value_of(node: Node, values: Mapping[str, Value]) -> Value:
 def _roots(polynomial: Node, variable: str, values: Mapping[str, Value]) -> list[tuple[acb, int]]:
     try:
         exact = value_of(polynomial, {**values, variable: fmpq_poly([0, 1])})
-    except (TypeError, ValueError, ArithmeticError) as error:
+    except (TypeError, ValueError, ArithmeticError, DomainError) as error:
         if isinstance(error, ZeroDivisionError):
             raise
         exact = None

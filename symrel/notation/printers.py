@@ -95,7 +95,7 @@ class Printer:
         return f"({text})"
 
     def marked(self, text: str, wrong: bool) -> str:
-        return f"[{text}]"
+        return text
 
     def number(self, node: Number) -> str:
         return node.text or str(fmpz(node.value.numerator))  # str(int) refuses long ones

@@ -88,7 +88,7 @@ def statements(text: str, start: int = 0, end: int | None = None) -> list[Statem
     found: list[Statement] = []
     previous, alone = "", None  # the last piece, and its span if it may be a left side
     for sides in _pieces(text, start, len(text) if end is None else end):
-        first = without_layout(text[slice(*sides[0])]).strip()
+        first = _ends(text, sides[0])
         if len(sides) == 1 and not first:
             continue
         open_ended = previous.endswith(tuple("+-*/^="))
@@ -100,8 +100,19 @@ def statements(text: str, start: int = 0, end: int | None = None) -> list[Statem
         else:
             found[-1][-1:] = [(found[-1][-1][0], sides[0][1]), *sides[1:]]
         alone = sides[0] if len(sides) == 1 and not open_ended and head_of(first) else None
-        previous = without_layout(text[slice(*sides[-1])]).strip() or "="
+        previous = _ends(text, sides[-1]) or "="
     return found
+
+
+def _ends(text: str, span: Span) -> str:
+    """Only how a long piece starts and ends matters here."""
+    start, end = span
+    piece = (
+        text[start:end]
+        if end - start < 4000
+        else f"{text[start : start + 1000]} x {text[end - 1000 : end]}"
+    )
+    return without_layout(piece).strip()
 
 
 def _pieces(text: str, start: int, end: int) -> Iterator[Statement]:

@@ -144,6 +144,8 @@ def raised(base: Node, exponent: int) -> Node:
 
 
 def children(node: Node) -> Sequence[Node]:
+    if type(node) is Product:  # by far the commonest, and a class pattern is slow
+        return node.factors
     match node:
         case Product(parts) | Sum(parts) | Call(_, parts):
             return parts
@@ -217,16 +219,25 @@ def walk(node: Node) -> Iterator[Node]:
 def names_in(node: Node) -> list[str]:
     """The free names, in order of first appearance."""
     found: dict[str, None] = {}
-    bound = set()
-    for part in walk(node):
-        if isinstance(part, Name):
-            found[part.name] = None
-        elif isinstance(part, RootSum):
-            bound.add(part.variable)
-    return [name for name in found if name not in bound]
+    stack = [iter((node,))]
+    while stack:
+        for part in stack[-1]:
+            if type(part) is Name:
+                found[part.name] = None
+            elif isinstance(part, RootSum):
+                inside = (*names_in(part.polynomial), *names_in(part.body))
+                found |= dict.fromkeys(name for name in inside if name != part.variable)
+            else:
+                stack.append(iter(children(part)))
+                break
+        else:
+            stack.pop()
+    return list(found)
 
 
 def substitute(node: Node, values: Mapping[str, Node]) -> Node:
     if isinstance(node, Name):
         return values.get(node.name, node)
+    if isinstance(node, RootSum) and node.variable in values:
+        values = {name: value for name, value in values.items() if name != node.variable}
     return rebuilt(node, lambda child: substitute(child, values))

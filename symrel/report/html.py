@@ -53,11 +53,12 @@ def _resource(name: str) -> str:
 @lru_cache(maxsize=1 << 14)
 def _mathml(latex: str) -> str:
     # CSS draws the marks: Chromium knows neither enclosure.
-    markup = convert(re.sub(r"\\(?:boxed|underline|Big[lr]|allowbreak)(?![a-z])", "", latex))
+    markup = convert(re.sub(r"\\(?:boxed|underline|allowbreak)(?![a-z])", "", latex))
     markup = re.sub(
         r"&#x\w+;", lambda code: escape(unescape(code[0])), re.sub(r"<math[^>]*>", "<math>", markup)
     )
     markup = markup.replace("<mi>′</mi>", "<mo>′</mo>").replace("<mi>′′</mi>", "<mo>″</mo>")
+    markup = markup.replace("<mo>∞</mo>", "<mi>∞</mi>")
     markup = re.sub(r"<mrow>(<m[in]>[^<]*</m[in]>)</mrow>", r"\1", markup)
     markup = re.sub(
         r'(?:<mi mathvariant="italic">\w</mi>){2,}',
@@ -74,8 +75,9 @@ def _math(latex: str) -> str:
         depth += (mark[0] == "{") - (mark[0] == "}")
         if not depth and mark[0].endswith(" "):
             parts.append(latex[start : mark.start()])
-            start = mark.end()
-    first, *others = [part for part in (*parts, latex[start:]) if part.strip()] or ["{}"]
+            start = mark.end() if mark[0] == " " else mark.start()
+    pieces = (re.sub(r"^\\allowbreak", r"\\cdot", part) for part in (*parts, latex[start:]))
+    first, *others = [piece for piece in pieces if piece.strip()] or ["{}"]
     infix = (
         re.sub(r"^<math><mo>(?=[+−])", '<math><mo form="infix">', _mathml(part)) for part in others
     )

@@ -84,6 +84,8 @@ def _blocks(blocks: Sequence[doc.Block], stem: str, fragment: bool) -> Iterator[
                 sign = "=" if relation == "=" else r"\approx"
                 number = r"\symrelnumber" if numbered else ""
                 formula = f"{doc.as_latex(left)} {sign} {doc.as_latex(right)}"
+                # Where a product breaks, \* prints a times sign.
+                formula = formula.replace(r"\allowbreak", r"\*")
                 yield _filled(rf"\symrelformula{{{formula}}}{{{number}}}")
             case doc.Matrix(left, rows):
                 body = " \\\\\n".join(" & ".join(map(doc.as_latex, row)) for row in rows)

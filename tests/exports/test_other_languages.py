@@ -55,14 +55,10 @@ def test_storm_agrees(tmp_path, name):
     model.save(path := tmp_path / "model.prism")
     program = stormpy.parse_prism_program(str(path), prism_compatibility=True)
     constants = ",".join(f"{name}={model.values[name]}" for name in model.parameters)
-    program = program.define_constants(
-        stormpy.parse_constants_string(program.expression_manager, constants)
-    )
+    program, _ = stormpy.instantiate_constants(program, constants)
     properties = stormpy.parse_properties('S=? [ "up" ]; R{"time"}=? [ F "down" ]', program)
-    chain = stormpy.build_sparse_exact_model(program, properties)
-    found = [
-        float(stormpy.model_checking(chain, p).at(chain.initial_states[0])) for p in properties
-    ]
+    chain = stormpy.build_model[stormpy.Rational](program, properties)
+    found = [float(stormpy.model_checking(chain, p)[chain.initial_states[0]]) for p in properties]
     assert found == pytest.approx(
         [model.availability().evaluate(), model.mtsf().evaluate()], rel=1e-9
     )

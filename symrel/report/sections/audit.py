@@ -69,13 +69,11 @@ def gist(finding: Finding) -> doc.Line:
         for part in finding.parts
         if not part.is_right and part.true_terms
     ]
-    return (
-        [doc.joined(wrong[:3], "; "), "."]
-        if wrong
-        else finding.reasons[0]
-        if finding.reasons
-        else ""
-    )
+    if not wrong:
+        return finding.reasons[0] if finding.reasons else ""
+    changes = [misprint.change for part in finding.parts for misprint in part.misprints]
+    slips: doc.Line = [" (", doc.joined(changes, "; "), ")"] if 0 < len(changes) <= 2 else ""
+    return [doc.joined(wrong[:3], "; "), slips, "."]
 
 
 def details(finding: Finding, page: bool, full: bool = False) -> Iterator[doc.Block]:
@@ -197,7 +195,7 @@ def summary(audits: Sequence[tuple[Spec, Sequence[Finding]]]) -> doc.Document:
     """One page on all models: how many claims hold, and each one that does not."""
     blocks: list[doc.Block] = [doc.Paragraph(CAVEAT)]
     for spec, findings in audits:
-        blocks += [doc.Heading(spec.title, 2), doc.Paragraph([tally(findings), "."])]
+        blocks.append(doc.Paragraph([doc.Strong(spec.title + "."), " ", tally(findings), "."]))
         items: list[doc.Line] = [
             [verdict(f), " ", f.claim.label or subject(f), ". ", _capitalised(gist(f))]
             for f in findings

@@ -43,8 +43,8 @@ class Diagnoser:
             matched(side, terms.of_ratio(true))
             for side, true in zip(printed, true_sides, strict=True)
         ]
-        if 10 * _faults(matches) > len(truth.num) + len(truth.den):
-            for scale in _scales(printed, true_sides, is_side):
+        if any(10 * len(match.foreign) > len(match.printed) for match in matches):
+            for scale in dict.fromkeys(_scales(printed, true_sides, is_side)):
                 with suppress(NoSumError):
                     factors = [scale, ONE if is_side else scale]
                     others = [
@@ -168,8 +168,14 @@ def _scales(printed: list[list[Monomial]], true: list[Ratio], is_side: bool) -> 
             if not is_side:
                 yield value / own
             for end in (0, -1):
-                first, second = (terms.of_ratio(Ratio(x.num))[end].node() for x in (value, own))
-                yield to_ratio(first) / Ratio(value.den) / to_ratio(second)
+                yield _term(value, end) / _term(own, end)
+
+
+def _term(ratio: Ratio, index: int) -> Ratio:
+    index %= len(ratio.num)
+    return Ratio.reduced(
+        ratio.ring.term(ratio.num.coefficient(index), ratio.num.monomial(index)), ratio.den
+    )
 
 
 def _weight(coefficient: Ratio, p: Ratio | None) -> Ratio:

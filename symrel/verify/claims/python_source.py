@@ -6,6 +6,7 @@ import ast
 import inspect
 import re
 import textwrap
+import warnings
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 
@@ -87,7 +88,9 @@ def _traced(function: Callable[..., object], known: Names) -> Printed:
 
 def _parsed(text: str) -> ast.Module:
     try:
-        return ast.parse(text)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            return ast.parse(text)
     except SyntaxError as error:
         at = sum(len(line) + 1 for line in text.split("\n")[: (error.lineno or 1) - 1]) + max(
             0, (error.offset or 1) - 1

@@ -1,0 +1,142 @@
+"""The reports in pdflatex, Chromium and Jupyter."""
+
+import html
+import json
+import os
+import re
+import shutil
+import subprocess
+
+import pytest
+
+import symrel
+from benchmarks.families import FAMILIES
+from tests import models
+from tests.models import ROOT
+
+pytestmark = pytest.mark.tools
+NAMES = sorted(path.parent.name for path in (ROOT / "output").glob("*/appendix.tex"))
+
+
+def compiled(path):
+    """The log, which must show no overfull box."""
+    run = subprocess.run(
+        ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", path.name],
+        cwd=path.parent,
+        capture_output=True,
+        text=True,
+        errors="replace",
+    )
+    assert run.returncode == 0, run.stdout[-2000:]
+    log = path.with_suffix(".log").read_text(errors="replace")
+    assert re.findall(r"Overfull.*", log) == []
+    return log
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_every_appendix_and_fragment_compiles(tmp_path, name):
+    shutil.copytree(ROOT / "output" / name, tmp_path, dirs_exist_ok=True)
+    compiled(tmp_path / "appendix.tex")
+    (tmp_path / "paper.tex").write_text(
+        r"\documentclass{article}\usepackage{amsmath,tikz}\begin{document}\appendix\section{A}\input{fragment}\end{document}"
+    )
+    compiled(tmp_path / "paper.tex")
+
+
+def test_the_audit_summary_is_one_page(tmp_path):
+    shutil.copy(ROOT / "output/audit.tex", tmp_path)
+    assert "(1 page," in compiled(tmp_path / "audit.tex")
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        "hostile",
+        "dense 3",
+        "dense 12",
+        "spares 5",
+        "crew 2",
+        "grid 3",
+        "ladder 40",
+        *map(str, range(6)),
+    ],
+)
+def test_other_models_compile(tmp_path, case):
+    if case == "hostile":
+        model = models.hostile()
+    elif case.isdigit():
+        rates, _, down, point = models.random_chain(int(case))
+        model = models.quietly(symrel.Model, rates, down=[f"S{k}" for k in down], values=point)
+    else:
+        rates = FAMILIES[case.split()[0]](int(case.split()[1]))
+        model = symrel.Model(rates, down=[list(rates)[-1]])
+    assert model.appendix(tmp_path / "a.tex").holds
+    compiled(tmp_path / "a.tex")
+
+
+def test_a_pdf_in_one_step(tmp_path):
+    models.paper("raid6").appendix(tmp_path / "a.pdf")
+    assert [path.name for path in tmp_path.iterdir()] == ["a.pdf"]
+    assert (
+        b"Cross-checks"
+        in subprocess.run(["pdftotext", tmp_path / "a.pdf", "-"], capture_output=True).stdout
+    )
+
+
+# Runs in the page, which stands in a frame of the width to be tried.
+_PROBE = """<script>addEventListener("load", async () => {
+  let copied;
+  navigator.clipboard.writeText = async (text) => { copied = text; };
+  const button = document.querySelector("button[title='Copy as Python']");
+  button.click();
+  await new Promise((done) => setTimeout(done, 50));
+  const formulas = [...document.querySelectorAll(".terms")];
+  const fraction = document.querySelector(".terms mfrac").children;
+  parent.postMessage(JSON.stringify({
+    sideways: document.documentElement.scrollWidth > document.documentElement.clientWidth,
+    scrolling: formulas.filter((f) => f.scrollWidth > f.clientWidth + 1).length / formulas.length,
+    stacked: fraction[0].getBoundingClientRect().bottom <= fraction[1].getBoundingClientRect().top,
+    copied: copied === button.dataset.copy && button.textContent,
+  }), "*");
+});</script>"""
+
+
+@pytest.mark.parametrize("width", [360, 1200])
+@pytest.mark.parametrize("name", ["sony2020", "yusuf2013"])
+def test_a_report_in_chromium(tmp_path, name, width):
+    (tmp_path / "report.html").write_text(
+        (ROOT / "output" / name / "report.html").read_text(encoding="utf-8") + _PROBE,
+        encoding="utf-8",
+    )
+    listener = 'addEventListener("message", (event) => { document.title = event.data; })'
+    (tmp_path / "frame.html").write_text(
+        f'<script>{listener}</script><iframe src="report.html" width="{width}" '
+        'height="800"></iframe>'
+    )
+    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync".split()
+    flags += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    command = [
+        shutil.which("chromium") or "chrome",
+        *flags,
+        f"--user-data-dir={tmp_path / 'profile'}",
+        "--virtual-time-budget=10000",
+        "--dump-dom",
+        (tmp_path / "frame.html").as_uri(),
+    ]
+    page = subprocess.run(command, capture_output=True, text=True, timeout=180).stdout
+    found = json.loads(html.unescape(re.search("<title>(.*)</title>", page)[1]))
+    assert (found["sideways"], found["stacked"], found["copied"]) == (False, True, "Copied")
+    assert found["scrolling"] <= (0.05 if width < 500 else 0)
+
+
+def test_the_example_notebook():
+    import nbclient
+    import nbformat
+
+    notebook = nbclient.execute(nbformat.read(ROOT / "docs/example.ipynb", as_version=4))
+    shown = [
+        cell.outputs[-1].data["text/html"] for cell in notebook.cells if cell.cell_type == "code"
+    ]
+    assert "<svg" in shown[0]
+    assert "<mfrac>" in shown[1]
+    assert "refuted" in shown[2]
