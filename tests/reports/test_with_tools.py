@@ -133,7 +133,7 @@ def test_the_example_notebook():
     import nbclient
     import nbformat
 
-    notebook = nbclient.execute(nbformat.read(ROOT / "docs/example.ipynb", as_version=4))
+    notebook = nbclient.execute(nbformat.read(str(ROOT / "docs/example.ipynb"), as_version=4))
     shown = [
         cell.outputs[-1].data["text/html"] for cell in notebook.cells if cell.cell_type == "code"
     ]

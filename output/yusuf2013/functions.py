@@ -1,0 +1,730 @@
+"""Profit of a repairable system with three-stage deterioration (Yusuf and Yusuf, 2013).
+
+B. Yusuf and I. Yusuf, Profit evaluation of a repairable system with three-stage
+deterioration, General Mathematics Notes 17(2), 2013, 23–40
+
+Written by symrel; it needs only NumPy. Each function takes the parameters by keyword,
+as numbers or as arrays that broadcast together. The states are numbered:
+    1  S1
+    2  S2
+    3  S3
+    4  S4
+    5  S5 (down)
+"""
+
+from __future__ import annotations
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Any, NamedTuple, ParamSpec, TypeAlias
+
+import numpy as np
+
+_Value: TypeAlias = Any  # a number, or a NumPy array of numbers
+_Arguments = ParamSpec("_Arguments")
+_INFINITY = np.inf
+
+__all__ = [
+    "availability", "busy_failure", "busy_major", "busy_minor", "profit", "unavailability",
+    "mtsf", "failure_frequency", "mut", "mdt", "mtbf", "availability_t", "unavailability_t",
+    "reliability_t", "unreliability_t", "uptime_t", "P_S1", "P_S2", "P_S3", "P_S4", "P_S5",
+    "P_S1_t", "P_S2_t", "P_S3_t", "P_S4_t", "P_S5_t",
+]
+
+
+def _vectorised(function: Callable[_Arguments, _Value]) -> Callable[_Arguments, _Value]:
+    """Broadcast the arguments, and work through them in pieces that fit the cache."""
+    signature = inspect.signature(function)
+
+    @functools.wraps(function)
+    def call(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Value:
+        bound = signature.bind(*arguments, **keywords)
+        bound.apply_defaults()
+        given = {name: np.asarray(x, dtype=float) for name, x in bound.arguments.items()}
+        shape = np.broadcast_shapes(*{x.shape for x in given.values()})
+        arrays = {name: np.broadcast_to(x, shape).ravel() for name, x in given.items() if x.ndim}
+        numbers = {name: x[()] for name, x in given.items() if not x.ndim}
+        result = np.empty(shape).ravel()
+        with np.errstate(all="ignore"):
+            for start in range(0, result.size, 16384):
+                piece = {name: x[start : start + 16384] for name, x in arrays.items()}
+                result[start : start + 16384] = function(**numbers, **piece)  # type: ignore[call-arg, arg-type]
+        return result.reshape(shape) if shape else float(result[0])
+
+    return call
+
+
+@_vectorised
+def availability(
+    *, C0: _Value = 1000.0, C1: _Value = 200.0, C2: _Value = None, C3: _Value = 50.0,
+    alpha21: _Value = 0.3, alpha31: _Value = 0.2, alpha32: _Value = 0.7, alpha41: _Value = 0.45,
+    alpha43: _Value = 0.6, alpha51: _Value = 0.8, alpha54: _Value = 0.9, beta12: _Value = 0.1,
+    beta13: _Value = 0.4, beta14: _Value = 0.6, beta15: _Value = 0.1, beta23: _Value = 0.4,
+    beta25: _Value = 0.55, beta34: _Value = 0.7, beta35: _Value = 0.2, beta45: _Value = 0.4,
+) -> _Value:
+    """Long-run probability of the up states."""
+    P = _long_run(
+        alpha21, alpha31, alpha32, alpha41, alpha43, alpha51, alpha54, beta12, beta13, beta14,
+        beta15, beta23, beta25, beta34, beta35, beta45,
+    )
+    return P[1] + P[2] + P[3] + P[4]
+
+
+@_vectorised
+def busy_failure(
+    *, C0: _Value = 1000.0, C1: _Value = 200.0, C2: _Value = None, C3: _Value = 50.0,
+    alpha21: _Value = 0.3, alpha31: _Value = 0.2, alpha32: _Value = 0.7, alpha41: _Value = 0.45,
+    alpha43: _Value = 0.6, alpha51: _Value = 0.8, alpha54: _Value = 0.9, beta12: _Value = 0.1,
+    beta13: _Value = 0.4, beta14: _Value = 0.6, beta15: _Value = 0.1, beta23: _Value = 0.4,
+    beta25: _Value = 0.55, beta34: _Value = 0.7, beta35: _Value = 0.2, beta45: _Value = 0.4,
+) -> _Value:
+    """The busy period due to failure."""
+    P = _long_run(
+        alpha21, alpha31, alpha32, alpha41, alpha43, alpha51, alpha54, beta12, beta13, beta14,
+        beta15, beta23, beta25, beta34, beta35, beta45,
+    )
+    return P[5]
+
+
+@_vectorised
+def busy_major(
+    *, C0: _Value = 1000.0, C1: _Value = 200.0, C2: _Value = None, C3: _Value = 50.0,
+    alpha21: _Value = 0.3, alpha31: _Value = 0.2, alpha32: _Value = 0.7, alpha41: _Value = 0.45,
+    alpha43: _Value = 0.6, alpha51: _Value = 0.8, alpha54: _Value = 0.9, beta12: _Value = 0.1,
+    beta13: _Value = 0.4, beta14: _Value = 0.6, beta15: _Value = 0.1, beta23: _Value = 0.4,
+    beta25: _Value = 0.55, beta34: _Value = 0.7, beta35: _Value = 0.2, beta45: _Value = 0.4,
+) -> _Value:
+    """The busy period due to major maintenance."""
+    P = _long_run(
+        alpha21, alpha31, alpha32, alpha41, alpha43, alpha51, alpha54, beta12, beta13, beta14,
+        beta15, beta23, beta25, beta34, beta35, beta45,
+    )
+    return P[2] + P[3] + P[4]
+
+
+@_vectorised
+def busy_minor(
+    *, C0: _Value = 1000.0, C1: _Value = 200.0, C2: _Value = None, C3: _Value = 50.0,
+    alpha21: _Value = 0.3, alpha31: _Value = 0.2, alpha32: _Value = 0.7, alpha41: _Value = 0.45,
+    alpha43: _Value = 0.6, alpha51: _Value = 0.8, alpha54: _Value = 0.9, beta12: _Value = 0.1,
+    beta13: _Value = 0.4, beta14: _Value = 0.6, beta15: _Value = 0.1, beta23: _Value = 0.4,
+    beta25: _Value = 0.55, beta34: _Value = 0.7, beta35: _Value = 0.2, beta45: _Value = 0.4,
+) -> _Value:
+    """The busy period due to minor maintenance."""
+    P = _long_run(
+        alpha21, alpha31, alpha32, alpha41, alpha43, alpha51, alpha54, beta12, beta13, beta14,
+        beta15, beta23, beta25, beta34, beta35, beta45,
+    )
+    return P[3] + P[4]
+
+
+@_vectorised
+def profit(
+    *, C0: _Value = 1000.0, C1: _Value = 200.0, C2: _Value, C3: _Value = 50.0,
+    alpha21: _Value = 0.3, alpha31: _Value = 0.2, alpha32: _Value = 0.7, alpha41: _Value = 0.45,
+    alpha43: _Value = 0.6, alpha51: _Value = 0.8, alpha54: _Value = 0.9, beta12: _Value = 0.1,
+    beta13: _Value = 0.4, beta14: _Value = 0.6, beta15: _Value = 0.1, beta23: _Value = 0.4,
+    beta25: _Value = 0.55, beta34: _Value = 0.7, beta35: _Value = 0.2, beta45: _Value = 0.4,
+) -> _Value:
+    """The profit."""
+    P = _long_run(
+        alpha21, alpha31, alpha32, alpha41, alpha43, alpha51, alpha54, beta12, beta13, beta14,
+        beta15, beta23, beta25, beta34, beta35, beta45,
+    )
+    return C0 * P[1] + (C0 - C2) * P[2] + (C0 - C2 - C3) * (P[3] + P[4]) - C1 * P[5]
+
+
+@_vectorised
+def unavailability(
+    *, C0: _Value = 1000.0, C1: _Value = 200.0, C2: _Value = None, C3: _Value = 50.0,
+    alpha21: _Value = 0.3, alpha31: _Value = 0.2, alpha32: _Value = 0.7, alpha41: _Value = 0.45,
+    alpha43: _Value = 0.6, alpha51: _Value = 0.8, alpha54: _Value = 0.9, beta12: _Value = 0.1,
+    beta13: _Value = 0.4, beta14: _Value = 0.6, beta15: _Value = 0.1, beta23: _Value = 0.4,
+    beta25: _Value = 0.55, beta34: _Value = 0.7, beta35: _Value = 0.2, beta45: _Value = 0.4,
+) -> _Value:
+    """Long-run probability of the down states."""
+    P = _long_run(
+        alpha21, alpha31, alpha32, alpha41, alpha43, alpha51, alpha54, beta12, beta13, beta14,
+        beta15, beta23, beta25, beta34, beta35, beta45,
+    )
+    return P[5]
+
+
+@_vectorised
+def mtsf(
+    *, C0: _Value = 1000.0, C1: _Value = 200.0, C2: _Value = None, C3: _Value = 50.0,
+    alpha21: _Value = 0.3, alpha31: _Value = 0.2, alpha32: _Value = 0.7, alpha41: _Value = 0.45,
+    alpha43: _Value = 0.6, alpha51: _Value = 0.8, alpha54: _Value = 0.9, beta12: _Value = 0.1,
+    beta13: _Value = 0.4, beta14: _Value = 0.6, beta15: _Value = 0.1, beta23: _Value = 0.4,
+    beta25: _Value = 0.55, beta34: _Value = 0.7, beta35: _Value = 0.2, beta45: _Value = 0.4,
+) -> _Value:
+    """Mean time to the first down state."""
+    T = _mtsf(
+        alpha21, alpha31, alpha32, alpha41, alpha43, alpha51, alpha54, beta12, beta13, beta14,
+        beta15, beta23, beta25, beta34, beta35, beta45,
+    )
+    return T
+
+
+@_vectorised
+def failure_frequency(
+    *, C0: _Value = 1000.0, C1: _Value = 200.0, C2: _Value = None, C3: _Value = 50.0,
+    alpha21: _Value = 0.3, alpha31: _Value = 0.2, alpha32: _Value = 0.7, alpha41: _Value = 0.45,
+    alpha43: _Value = 0.6, alpha51: _Value = 0.8, alpha54: _Value = 0.9, beta12: _Value = 0.1,
+    beta13: _Value = 0.4, beta14: _Value = 0.6, beta15: _Value = 0.1, beta23: _Value = 0.4,
+    beta25: _Value = 0.55, beta34: _Value = 0.7, beta35: _Value = 0.2, beta45: _Value = 0.4,
+) -> _Value:
+    """Failures per unit time in the long run."""
+    P = _long_run(
+        alpha21, alpha31, alpha32, alpha41, alpha43, alpha51, alpha54, beta12, beta13, beta14,
+        beta15, beta23, beta25, beta34, beta35, beta45,
+    )
+    return beta15 * P[1] + beta25 * P[2] + beta35 * P[3] + beta45 * P[4]
+
+
+@_vectorised
+def mut(
+    *, C0: _Value = 1000.0, C1: _Value = 200.0, C2: _Value = None, C3: _Value = 50.0,
+    alpha21: _Value = 0.3, alpha31: _Value = 0.2, alpha32: _Value = 0.7, alpha41: _Value = 0.45,
+    alpha43: _Value = 0.6, alpha51: _Value = 0.8, alpha54: _Value = 0.9, beta12: _Value = 0.1,
+    beta13: _Value = 0.4, beta14: _Value = 0.6, beta15: _Value = 0.1, beta23: _Value = 0.4,
+    beta25: _Value = 0.55, beta34: _Value = 0.7, beta35: _Value = 0.2, beta45: _Value = 0.4,
+) -> _Value:
+    """Mean up time."""
+    P = _long_run(
+        alpha21, alpha31, alpha32, alpha41, alpha43, alpha51, alpha54, beta12, beta13, beta14,
+        beta15, beta23, beta25, beta34, beta35, beta45,
+    )
+    return (
+        (P[1] + P[2] + P[3] + P[4]) / (beta15 * P[1] + beta25 * P[2] + beta35 * P[3]
+        + beta45 * P[4])
+    )
+
+
+@_vectorised
+def mdt(
+    *, C0: _Value = 1000.0, C1: _Value = 200.0, C2: _Value = None, C3: _Value = 50.0,
+    alpha21: _Value = 0.3, alpha31: _Value = 0.2, alpha32: _Value = 0.7, alpha41: _Value = 0.45,
+    alpha43: _Value = 0.6, alpha51: _Value = 0.8, alpha54: _Value = 0.9, beta12: _Value = 0.1,
+    beta13: _Value = 0.4, beta14: _Value = 0.6, beta15: _Value = 0.1, beta23: _Value = 0.4,
+    beta25: _Value = 0.55, beta34: _Value = 0.7, beta35: _Value = 0.2, beta45: _Value = 0.4,
+) -> _Value:
+    """Mean down time."""
+    P = _long_run(
+        alpha21, alpha31, alpha32, alpha41, alpha43, alpha51, alpha54, beta12, beta13, beta14,
+        beta15, beta23, beta25, beta34, beta35, beta45,
+    )
+    return P[5] / (beta15 * P[1] + beta25 * P[2] + beta35 * P[3] + beta45 * P[4])
+
+
+@_vectorised
+def mtbf(
+    *, C0: _Value = 1000.0, C1: _Value = 200.0, C2: _Value = None, C3: _Value = 50.0,
+    alpha21: _Value = 0.3, alpha31: _Value = 0.2, alpha32: _Value = 0.7, alpha41: _Value = 0.45,
+    alpha43: _Value = 0.6, alpha51: _Value = 0.8, alpha54: _Value = 0.9, beta12: _Value = 0.1,
+    beta13: _Value = 0.4, beta14: _Value = 0.6, beta15: _Value = 0.1, beta23: _Value = 0.4,
+    beta25: _Value = 0.55, beta34: _Value = 0.7, beta35: _Value = 0.2, beta45: _Value = 0.4,
+) -> _Value:
+    """Mean time between failures."""
+    P = _long_run(
+        alpha21, alpha31, alpha32, alpha41, alpha43, alpha51, alpha54, beta12, beta13, beta14,
+        beta15, beta23, beta25, beta34, beta35, beta45,
+    )
+    return 1 / (beta15 * P[1] + beta25 * P[2] + beta35 * P[3] + beta45 * P[4])
+
+
+@_vectorised
+def availability_t(
+    t: _Value, *, C0: _Value = 1000.0, C1: _Value = 200.0, C2: _Value = None, C3: _Value = 50.0,
+    alpha21: _Value = 0.3, alpha31: _Value = 0.2, alpha32: _Value = 0.7, alpha41: _Value = 0.45,
+    alpha43: _Value = 0.6, alpha51: _Value = 0.8, alpha54: _Value = 0.9, beta12: _Value = 0.1,
+    beta13: _Value = 0.4, beta14: _Value = 0.6, beta15: _Value = 0.1, beta23: _Value = 0.4,
+    beta25: _Value = 0.55, beta34: _Value = 0.7, beta35: _Value = 0.2, beta45: _Value = 0.4,
+) -> _Value:
+    """Probability of the up states at time t."""
+    _states = _chain(
+        alpha21, alpha31, alpha32, alpha41, alpha43, alpha51, alpha54, beta12, beta13, beta14,
+        beta15, beta23, beta25, beta34, beta35, beta45,
+    )
+    P_t = _at_time(_states, t)
+    return P_t[1] + P_t[2] + P_t[3] + P_t[4]
+
+
+@_vectorised
+def unavailability_t(
+    t: _Value, *, C0: _Value = 1000.0, C1: _Value = 200.0, C2: _Value = None, C3: _Value = 50.0,
+    alpha21: _Value = 0.3, alpha31: _Value = 0.2, alpha32: _Value = 0.7, alpha41: _Value = 0.45,
+    alpha43: _Value = 0.6, alpha51: _Value = 0.8, alpha54: _Value = 0.9, beta12: _Value = 0.1,
+    beta13: _Value = 0.4, beta14: _Value = 0.6, beta15: _Value = 0.1, beta23: _Value = 0.4,
+    beta25: _Value = 0.55, beta34: _Value = 0.7, beta35: _Value = 0.2, beta45: _Value = 0.4,
+) -> _Value:
+    """Probability of the down states at time t."""
+    _states = _chain(
+        alpha21, alpha31, alpha32, alpha41, alpha43, alpha51, alpha54, beta12, beta13, beta14,
+        beta15, beta23, beta25, beta34, beta35, beta45,
+    )
+    P_t = _at_time(_states, t)
+    return P_t[5]
+
+
+@_vectorised
+def reliability_t(
+    t: _Value, *, C0: _Value = 1000.0, C1: _Value = 200.0, C2: _Value = None, C3: _Value = 50.0,
+    alpha21: _Value = 0.3, alpha31: _Value = 0.2, alpha32: _Value = 0.7, alpha41: _Value = 0.45,
+    alpha43: _Value = 0.6, alpha51: _Value = 0.8, alpha54: _Value = 0.9, beta12: _Value = 0.1,
+    beta13: _Value = 0.4, beta14: _Value = 0.6, beta15: _Value = 0.1, beta23: _Value = 0.4,
+    beta25: _Value = 0.55, beta34: _Value = 0.7, beta35: _Value = 0.2, beta45: _Value = 0.4,
+) -> _Value:
+    """Probability that no down state has been entered by time t."""
+    _states = _chain(
+        alpha21, alpha31, alpha32, alpha41, alpha43, alpha51, alpha54, beta12, beta13, beta14,
+        beta15, beta23, beta25, beta34, beta35, beta45,
+    )
+    P_t = _at_time(_until_failure(_states), t)
+    return P_t[1] + P_t[2] + P_t[3] + P_t[4]
+
+
+@_vectorised
+def unreliability_t(
+    t: _Value, *, C0: _Value = 1000.0, C1: _Value = 200.0, C2: _Value = None, C3: _Value = 50.0,
+    alpha21: _Value = 0.3, alpha31: _Value = 0.2, alpha32: _Value = 0.7, alpha41: _Value = 0.45,
+    alpha43: _Value = 0.6, alpha51: _Value = 0.8, alpha54: _Value = 0.9, beta12: _Value = 0.1,
+    beta13: _Value = 0.4, beta14: _Value = 0.6, beta15: _Value = 0.1, beta23: _Value = 0.4,
+    beta25: _Value = 0.55, beta34: _Value = 0.7, beta35: _Value = 0.2, beta45: _Value = 0.4,
+) -> _Value:
+    """Probability that a down state has been entered by time t."""
+    _states = _chain(
+        alpha21, alpha31, alpha32, alpha41, alpha43, alpha51, alpha54, beta12, beta13, beta14,
+        beta15, beta23, beta25, beta34, beta35, beta45,
+    )
+    P_t = _at_time(_until_failure(_states), t)
+    return P_t[5]
+
+
+@_vectorised
+def uptime_t(
+    t: _Value, *, C0: _Value = 1000.0, C1: _Value = 200.0, C2: _Value = None, C3: _Value = 50.0,
+    alpha21: _Value = 0.3, alpha31: _Value = 0.2, alpha32: _Value = 0.7, alpha41: _Value = 0.45,
+    alpha43: _Value = 0.6, alpha51: _Value = 0.8, alpha54: _Value = 0.9, beta12: _Value = 0.1,
+    beta13: _Value = 0.4, beta14: _Value = 0.6, beta15: _Value = 0.1, beta23: _Value = 0.4,
+    beta25: _Value = 0.55, beta34: _Value = 0.7, beta35: _Value = 0.2, beta45: _Value = 0.4,
+) -> _Value:
+    """Expected up time from 0 to t."""
+    _states = _chain(
+        alpha21, alpha31, alpha32, alpha41, alpha43, alpha51, alpha54, beta12, beta13, beta14,
+        beta15, beta23, beta25, beta34, beta35, beta45,
+    )
+    P_t = _at_time(_states, t, cumulative=True)
+    return P_t[1] + P_t[2] + P_t[3] + P_t[4]
+
+
+@_vectorised
+def P_S1(
+    *, C0: _Value = 1000.0, C1: _Value = 200.0, C2: _Value = None, C3: _Value = 50.0,
+    alpha21: _Value = 0.3, alpha31: _Value = 0.2, alpha32: _Value = 0.7, alpha41: _Value = 0.45,
+    alpha43: _Value = 0.6, alpha51: _Value = 0.8, alpha54: _Value = 0.9, beta12: _Value = 0.1,
+    beta13: _Value = 0.4, beta14: _Value = 0.6, beta15: _Value = 0.1, beta23: _Value = 0.4,
+    beta25: _Value = 0.55, beta34: _Value = 0.7, beta35: _Value = 0.2, beta45: _Value = 0.4,
+) -> _Value:
+    """Long-run probability of state S1."""
+    P = _long_run(
+        alpha21, alpha31, alpha32, alpha41, alpha43, alpha51, alpha54, beta12, beta13, beta14,
+        beta15, beta23, beta25, beta34, beta35, beta45,
+    )
+    return P[1]
+
+
+@_vectorised
+def P_S2(
+    *, C0: _Value = 1000.0, C1: _Value = 200.0, C2: _Value = None, C3: _Value = 50.0,
+    alpha21: _Value = 0.3, alpha31: _Value = 0.2, alpha32: _Value = 0.7, alpha41: _Value = 0.45,
+    alpha43: _Value = 0.6, alpha51: _Value = 0.8, alpha54: _Value = 0.9, beta12: _Value = 0.1,
+    beta13: _Value = 0.4, beta14: _Value = 0.6, beta15: _Value = 0.1, beta23: _Value = 0.4,
+    beta25: _Value = 0.55, beta34: _Value = 0.7, beta35: _Value = 0.2, beta45: _Value = 0.4,
+) -> _Value:
+    """Long-run probability of state S2."""
+    P = _long_run(
+        alpha21, alpha31, alpha32, alpha41, alpha43, alpha51, alpha54, beta12, beta13, beta14,
+        beta15, beta23, beta25, beta34, beta35, beta45,
+    )
+    return P[2]
+
+
+@_vectorised
+def P_S3(
+    *, C0: _Value = 1000.0, C1: _Value = 200.0, C2: _Value = None, C3: _Value = 50.0,
+    alpha21: _Value = 0.3, alpha31: _Value = 0.2, alpha32: _Value = 0.7, alpha41: _Value = 0.45,
+    alpha43: _Value = 0.6, alpha51: _Value = 0.8, alpha54: _Value = 0.9, beta12: _Value = 0.1,
+    beta13: _Value = 0.4, beta14: _Value = 0.6, beta15: _Value = 0.1, beta23: _Value = 0.4,
+    beta25: _Value = 0.55, beta34: _Value = 0.7, beta35: _Value = 0.2, beta45: _Value = 0.4,
+) -> _Value:
+    """Long-run probability of state S3."""
+    P = _long_run(
+        alpha21, alpha31, alpha32, alpha41, alpha43, alpha51, alpha54, beta12, beta13, beta14,
+        beta15, beta23, beta25, beta34, beta35, beta45,
+    )
+    return P[3]
+
+
+@_vectorised
+def P_S4(
+    *, C0: _Value = 1000.0, C1: _Value = 200.0, C2: _Value = None, C3: _Value = 50.0,
+    alpha21: _Value = 0.3, alpha31: _Value = 0.2, alpha32: _Value = 0.7, alpha41: _Value = 0.45,
+    alpha43: _Value = 0.6, alpha51: _Value = 0.8, alpha54: _Value = 0.9, beta12: _Value = 0.1,
+    beta13: _Value = 0.4, beta14: _Value = 0.6, beta15: _Value = 0.1, beta23: _Value = 0.4,
+    beta25: _Value = 0.55, beta34: _Value = 0.7, beta35: _Value = 0.2, beta45: _Value = 0.4,
+) -> _Value:
+    """Long-run probability of state S4."""
+    P = _long_run(
+        alpha21, alpha31, alpha32, alpha41, alpha43, alpha51, alpha54, beta12, beta13, beta14,
+        beta15, beta23, beta25, beta34, beta35, beta45,
+    )
+    return P[4]
+
+
+@_vectorised
+def P_S5(
+    *, C0: _Value = 1000.0, C1: _Value = 200.0, C2: _Value = None, C3: _Value = 50.0,
+    alpha21: _Value = 0.3, alpha31: _Value = 0.2, alpha32: _Value = 0.7, alpha41: _Value = 0.45,
+    alpha43: _Value = 0.6, alpha51: _Value = 0.8, alpha54: _Value = 0.9, beta12: _Value = 0.1,
+    beta13: _Value = 0.4, beta14: _Value = 0.6, beta15: _Value = 0.1, beta23: _Value = 0.4,
+    beta25: _Value = 0.55, beta34: _Value = 0.7, beta35: _Value = 0.2, beta45: _Value = 0.4,
+) -> _Value:
+    """Long-run probability of state S5."""
+    P = _long_run(
+        alpha21, alpha31, alpha32, alpha41, alpha43, alpha51, alpha54, beta12, beta13, beta14,
+        beta15, beta23, beta25, beta34, beta35, beta45,
+    )
+    return P[5]
+
+
+@_vectorised
+def P_S1_t(
+    t: _Value, *, C0: _Value = 1000.0, C1: _Value = 200.0, C2: _Value = None, C3: _Value = 50.0,
+    alpha21: _Value = 0.3, alpha31: _Value = 0.2, alpha32: _Value = 0.7, alpha41: _Value = 0.45,
+    alpha43: _Value = 0.6, alpha51: _Value = 0.8, alpha54: _Value = 0.9, beta12: _Value = 0.1,
+    beta13: _Value = 0.4, beta14: _Value = 0.6, beta15: _Value = 0.1, beta23: _Value = 0.4,
+    beta25: _Value = 0.55, beta34: _Value = 0.7, beta35: _Value = 0.2, beta45: _Value = 0.4,
+) -> _Value:
+    """Probability of state S1 at time t."""
+    _states = _chain(
+        alpha21, alpha31, alpha32, alpha41, alpha43, alpha51, alpha54, beta12, beta13, beta14,
+        beta15, beta23, beta25, beta34, beta35, beta45,
+    )
+    P_t = _at_time(_states, t)
+    return P_t[1]
+
+
+@_vectorised
+def P_S2_t(
+    t: _Value, *, C0: _Value = 1000.0, C1: _Value = 200.0, C2: _Value = None, C3: _Value = 50.0,
+    alpha21: _Value = 0.3, alpha31: _Value = 0.2, alpha32: _Value = 0.7, alpha41: _Value = 0.45,
+    alpha43: _Value = 0.6, alpha51: _Value = 0.8, alpha54: _Value = 0.9, beta12: _Value = 0.1,
+    beta13: _Value = 0.4, beta14: _Value = 0.6, beta15: _Value = 0.1, beta23: _Value = 0.4,
+    beta25: _Value = 0.55, beta34: _Value = 0.7, beta35: _Value = 0.2, beta45: _Value = 0.4,
+) -> _Value:
+    """Probability of state S2 at time t."""
+    _states = _chain(
+        alpha21, alpha31, alpha32, alpha41, alpha43, alpha51, alpha54, beta12, beta13, beta14,
+        beta15, beta23, beta25, beta34, beta35, beta45,
+    )
+    P_t = _at_time(_states, t)
+    return P_t[2]
+
+
+@_vectorised
+def P_S3_t(
+    t: _Value, *, C0: _Value = 1000.0, C1: _Value = 200.0, C2: _Value = None, C3: _Value = 50.0,
+    alpha21: _Value = 0.3, alpha31: _Value = 0.2, alpha32: _Value = 0.7, alpha41: _Value = 0.45,
+    alpha43: _Value = 0.6, alpha51: _Value = 0.8, alpha54: _Value = 0.9, beta12: _Value = 0.1,
+    beta13: _Value = 0.4, beta14: _Value = 0.6, beta15: _Value = 0.1, beta23: _Value = 0.4,
+    beta25: _Value = 0.55, beta34: _Value = 0.7, beta35: _Value = 0.2, beta45: _Value = 0.4,
+) -> _Value:
+    """Probability of state S3 at time t."""
+    _states = _chain(
+        alpha21, alpha31, alpha32, alpha41, alpha43, alpha51, alpha54, beta12, beta13, beta14,
+        beta15, beta23, beta25, beta34, beta35, beta45,
+    )
+    P_t = _at_time(_states, t)
+    return P_t[3]
+
+
+@_vectorised
+def P_S4_t(
+    t: _Value, *, C0: _Value = 1000.0, C1: _Value = 200.0, C2: _Value = None, C3: _Value = 50.0,
+    alpha21: _Value = 0.3, alpha31: _Value = 0.2, alpha32: _Value = 0.7, alpha41: _Value = 0.45,
+    alpha43: _Value = 0.6, alpha51: _Value = 0.8, alpha54: _Value = 0.9, beta12: _Value = 0.1,
+    beta13: _Value = 0.4, beta14: _Value = 0.6, beta15: _Value = 0.1, beta23: _Value = 0.4,
+    beta25: _Value = 0.55, beta34: _Value = 0.7, beta35: _Value = 0.2, beta45: _Value = 0.4,
+) -> _Value:
+    """Probability of state S4 at time t."""
+    _states = _chain(
+        alpha21, alpha31, alpha32, alpha41, alpha43, alpha51, alpha54, beta12, beta13, beta14,
+        beta15, beta23, beta25, beta34, beta35, beta45,
+    )
+    P_t = _at_time(_states, t)
+    return P_t[4]
+
+
+@_vectorised
+def P_S5_t(
+    t: _Value, *, C0: _Value = 1000.0, C1: _Value = 200.0, C2: _Value = None, C3: _Value = 50.0,
+    alpha21: _Value = 0.3, alpha31: _Value = 0.2, alpha32: _Value = 0.7, alpha41: _Value = 0.45,
+    alpha43: _Value = 0.6, alpha51: _Value = 0.8, alpha54: _Value = 0.9, beta12: _Value = 0.1,
+    beta13: _Value = 0.4, beta14: _Value = 0.6, beta15: _Value = 0.1, beta23: _Value = 0.4,
+    beta25: _Value = 0.55, beta34: _Value = 0.7, beta35: _Value = 0.2, beta45: _Value = 0.4,
+) -> _Value:
+    """Probability of state S5 at time t."""
+    _states = _chain(
+        alpha21, alpha31, alpha32, alpha41, alpha43, alpha51, alpha54, beta12, beta13, beta14,
+        beta15, beta23, beta25, beta34, beta35, beta45,
+    )
+    P_t = _at_time(_states, t)
+    return P_t[5]
+
+
+def _chain(
+    alpha21: _Value, alpha31: _Value, alpha32: _Value, alpha41: _Value, alpha43: _Value,
+    alpha51: _Value, alpha54: _Value, beta12: _Value, beta13: _Value, beta14: _Value,
+    beta15: _Value, beta23: _Value, beta25: _Value, beta34: _Value, beta35: _Value,
+    beta45: _Value,
+) -> _Chain:
+    """The rates by (from, to), and the start."""
+    _rates = {
+        (1, 2): beta12, (1, 3): beta13, (1, 4): beta14, (1, 5): beta15, (2, 1): alpha21,
+        (2, 3): beta23, (2, 5): beta25, (3, 1): alpha31, (3, 2): alpha32, (3, 4): beta34,
+        (3, 5): beta35, (4, 1): alpha41, (4, 3): alpha43, (4, 5): beta45, (5, 1): alpha51,
+        (5, 4): alpha54,
+    }
+    _initial = {1: 1}
+    _down = [5]
+    return _Chain(5, _rates, _initial, _down)
+
+
+def _long_run(
+    alpha21: _Value, alpha31: _Value, alpha32: _Value, alpha41: _Value, alpha43: _Value,
+    alpha51: _Value, alpha54: _Value, beta12: _Value, beta13: _Value, beta14: _Value,
+    beta15: _Value, beta23: _Value, beta25: _Value, beta34: _Value, beta35: _Value,
+    beta45: _Value,
+) -> dict[int, _Value]:
+    """Long-run probabilities, by removing one state k after another. Nothing is subtracted.
+
+    d_k is the rate out of k, r_i_k the time in k per unit of time in i, q_k_j a rate
+    once earlier states are removed, and w_k the weight of k.
+    """
+    d_2 = alpha21 + beta23 + beta25
+    r_1_2 = beta12 / d_2
+    r_3_2 = alpha32 / d_2
+    d_5 = alpha51 + alpha54
+    r_1_5 = (beta15 + r_1_2 * beta25) / d_5
+    r_3_5 = (beta35 + r_3_2 * beta25) / d_5
+    r_4_5 = beta45 / d_5
+    q_4_1 = alpha41 + r_4_5 * alpha51
+    d_4 = q_4_1 + alpha43
+    r_1_4 = (beta14 + r_1_5 * alpha54) / d_4
+    r_3_4 = (beta34 + r_3_5 * alpha54) / d_4
+    q_3_1 = alpha31 + r_3_2 * alpha21 + r_3_5 * alpha51 + r_3_4 * q_4_1
+    r_1_3 = (beta13 + r_1_2 * beta23 + r_1_4 * alpha43) / q_3_1
+    w_4 = r_1_4 + r_1_3 * r_3_4
+    w_5 = r_1_5 + r_1_3 * r_3_5 + w_4 * r_4_5
+    w_2 = r_1_2 + r_1_3 * r_3_2
+    W = 1 + w_2 + r_1_3 + w_4 + w_5
+    _found = {1: 1 / W, 2: w_2 / W, 3: r_1_3 / W, 4: w_4 / W, 5: w_5 / W}
+    _states = _chain(
+        alpha21, alpha31, alpha32, alpha41, alpha43, alpha51, alpha54, beta12, beta13, beta14,
+        beta15, beta23, beta25, beta34, beta35, beta45,
+    )
+    return _mended(_found, _is_distribution(_found), _states, _limit)
+
+
+def _mtsf(
+    alpha21: _Value, alpha31: _Value, alpha32: _Value, alpha41: _Value, alpha43: _Value,
+    alpha51: _Value, alpha54: _Value, beta12: _Value, beta13: _Value, beta14: _Value,
+    beta15: _Value, beta23: _Value, beta25: _Value, beta34: _Value, beta35: _Value,
+    beta45: _Value,
+) -> _Value:
+    """The same reduction, with a restart at each failure: w_k is the time spent in k."""
+    d_4 = alpha41 + alpha43 + beta45
+    r_1_4 = beta14 / d_4
+    r_3_4 = beta34 / d_4
+    q_3_1 = alpha31 + r_3_4 * alpha41
+    q_3_5 = beta35 + r_3_4 * beta45
+    d_3 = q_3_1 + alpha32 + q_3_5
+    r_1_3 = (beta13 + r_1_4 * alpha43) / d_3
+    r_2_3 = beta23 / d_3
+    q_2_1 = alpha21 + r_2_3 * q_3_1
+    q_2_5 = beta25 + r_2_3 * q_3_5
+    d_2 = q_2_1 + q_2_5
+    r_1_2 = (beta12 + r_1_3 * alpha32) / d_2
+    q_1_5 = beta15 + r_1_4 * beta45 + r_1_3 * q_3_5 + r_1_2 * q_2_5
+    r_5_1 = 1 / q_1_5
+    w_2 = r_5_1 * r_1_2
+    w_3 = r_5_1 * r_1_3 + w_2 * r_2_3
+    w_4 = r_5_1 * r_1_4 + w_3 * r_3_4
+    _found = r_5_1 + w_2 + w_3 + w_4
+    _states = _chain(
+        alpha21, alpha31, alpha32, alpha41, alpha43, alpha51, alpha54, beta12, beta13, beta14,
+        beta15, beta23, beta25, beta34, beta35, beta45,
+    )
+    return _mended({0: _found}, _found < _INFINITY, _states, _time_to_failure)[0]
+
+
+class _Chain(NamedTuple):
+    size: int
+    rates: dict[tuple[int, int], _Value]
+    initial: dict[int, _Value]
+    down: list[int]
+
+
+def _entries(chain: _Chain) -> list[_Value]:
+    return [*chain.rates.values(), *chain.initial.values()]
+
+
+def _has_zero(chain: _Chain) -> bool:
+    least = functools.reduce(np.fmin, (np.fmin.reduce(x, axis=None) for x in _entries(chain)))
+    if least < 0:
+        raise ValueError("a rate or an initial probability is negative at these values")
+    return bool(least == 0)
+
+
+def _at_points(chain: _Chain, points: _Value) -> _Chain:
+    return chain._replace(
+        rates={key: x[points] if np.ndim(x) else x for key, x in chain.rates.items()},
+        initial={key: x[points] if np.ndim(x) else x for key, x in chain.initial.items()},
+    )
+
+
+def _is_distribution(found: dict[int, _Value]) -> _Value:
+    return abs(sum(found.values()) - 1) < 1e-6
+
+
+def _mended(
+    found: dict[int, _Value],
+    sound: _Value,
+    chain: _Chain,
+    solve: Callable[[_Chain], dict[int, _Value]],
+) -> dict[int, _Value]:
+    """The steps assume positive rates. Where one is zero, or they overflow, solve afresh."""
+    if not _has_zero(chain) and np.all(sound):
+        return found
+    table = np.array(np.broadcast_arrays(*map(np.atleast_1d, (*_entries(chain), sound))))
+    shape = np.broadcast_shapes(*map(np.shape, (*_entries(chain), sound)))
+    found = {
+        key: np.array(np.broadcast_to(x, table.shape[1:]), dtype=float) for key, x in found.items()
+    }
+    special = np.flatnonzero((table == 0).any(axis=0))
+    patterns, kinds = np.unique(table[:, special] == 0, axis=1, return_inverse=True)
+    for kind in range(patterns.shape[1]):
+        points = special[kinds.ravel() == kind]
+        solution = solve(_at_points(chain, points))
+        for key, values in found.items():
+            values[points] = solution.get(key, 0)
+    return {key: x.reshape(shape) for key, x in found.items()}
+
+
+def _reduced(
+    chain: _Chain,
+) -> tuple[dict[int, _Value], Callable[[int], dict[int, _Value]]]:
+    """Remove every state that can be left; one state of each closed class remains.
+
+    Returns the chance of ending in each of those, and a function from a remaining state to the
+    weights relative to it. State 0 is the start: its weights are expected times.
+    """
+    rows: dict[int, dict[int, _Value]] = {k: {} for k in range(chain.size + 1)}
+    for (i, j), rate in [*chain.rates.items(), *(((0, j), p) for j, p in chain.initial.items())]:
+        if np.any(rate):
+            rows[i][j] = np.asarray(rate, dtype=np.longdouble)
+    removed = []
+    for k in range(chain.size, 0, -1):
+        if rows[k]:
+            exits = rows.pop(k)
+            total = sum(exits.values())
+            shares = {i: row.pop(k) / total for i, row in rows.items() if k in row}
+            for i, share in shares.items():
+                for j in exits.keys() - {i}:
+                    rows[i][j] = rows[i].get(j, 0) + share * exits[j]
+            removed.append((k, shares))
+
+    def weights(root: int) -> dict[int, _Value]:
+        found: dict[int, _Value] = {root: 1}
+        for k, shares in reversed(removed):
+            found[k] = sum(found[i] * share for i, share in shares.items() if i in found)
+        return found
+
+    return rows[0], weights
+
+
+def _limit(chain: _Chain) -> dict[int, _Value]:
+    ends, weights = _reduced(chain)
+    limit: dict[int, _Value] = {}
+    for root, chance in ends.items():
+        own = weights(root)
+        total = sum(own.values())
+        for k, weight in own.items():
+            limit[k] = limit.get(k, 0) + chance * weight / total
+    return limit
+
+
+def _until_failure(chain: _Chain) -> _Chain:
+    return chain._replace(
+        rates={(i, j): q for (i, j), q in chain.rates.items() if i not in chain.down}
+    )
+
+
+def _time_to_failure(chain: _Chain) -> dict[int, _Value]:
+    ends, weights = _reduced(_until_failure(chain))
+    return {
+        0: np.inf if ends.keys() - set(chain.down) else sum(x for k, x in weights(0).items() if k)
+    }
+
+
+def _at_time(chain: _Chain, t: _Value, cumulative: bool = False) -> dict[int, _Value]:
+    """Each state's probability at t or, if cumulative, its integral up to t.
+
+    Uniformisation gives one mean jump time, and squaring its multiples. Only positive numbers
+    are added, so tiny probabilities keep their digits, and equal roots are no special case.
+    """
+    _has_zero(chain)
+    if np.any((t < 0) | np.isinf(t)):
+        raise ValueError("t must be finite and not negative")
+    n, shape = chain.size, np.broadcast_shapes(*map(np.shape, _entries(chain)))
+    if shape and shape[0] > 1 and shape[0] * n * n > 2_000_000:
+        halves = np.array_split(np.arange(shape[0]), 2)
+        parts = [
+            _at_time(_at_points(chain, h), t[h] if np.ndim(t) else t, cumulative) for h in halves
+        ]
+        return {k: np.concatenate([part[k] for part in parts]) for k in parts[0]}
+    jump, start = np.zeros((*shape, n, n)), np.zeros((*shape, 1, n))
+    for (i, j), rate in chain.rates.items():
+        jump[..., i - 1, j - 1] = rate
+    for j, p in chain.initial.items():
+        start[..., 0, j - 1] = p
+    exits = jump.sum(axis=-1, keepdims=True)
+    pace = exits.max(axis=-2, keepdims=True)
+    pace[pace == 0] = 1
+    jump = (jump + np.eye(n) * (pace - exits)) / pace
+    span = pace * np.reshape(t, (*np.shape(t), 1, 1))
+    span = span if shape else span.reshape(-1, 1)  # one chain: the times are rows of one matrix
+
+    def advanced(state: _Value, mean: _Value) -> tuple[_Value, _Value]:
+        chance, visits, total, integral = np.exp(-mean), 0 * state, 0.0, 0.0
+        for jumps in range(1, n + 22):
+            total = total + chance * state
+            if cumulative:
+                integral, visits = integral + chance * visits, visits + state
+            state, chance = state @ jump, chance * mean / jumps
+        return total, integral
+
+    whole, part = np.divmod(span, 1)
+    state, integral = advanced(start, part)
+    step, step_integral = advanced(np.eye(n), 1.0)
+    while np.any(whole > 0):
+        step = step / step.sum(axis=-1, keepdims=True)  # or rounding errors would double too
+        whole, odd = np.divmod(whole, 2)
+        if cumulative:
+            integral = integral + odd * (state @ step_integral)
+            step_integral = step_integral + step @ step_integral
+        state, step = np.where(odd == 1, state @ step, state), step @ step
+    result = (integral / pace if cumulative else state).reshape(-1, n)
+    return {k + 1: result[:, k] for k in range(n)}
