@@ -1,4 +1,4 @@
-"""One case by one route, in a process of its own: python -m benchmarks.solvers ROUTE MEASURE FAMILY N.
+"""One case by one route: python -m benchmarks.solvers ROUTE MEASURE FAMILY N.
 
 It prints the seconds of the solve alone, and the answer's value at a fixed point. Every route gives
 availability and MTSF as expanded N/D in lowest terms, and P(t) for all states.
@@ -144,9 +144,11 @@ def by_maxima(rates, measure, route):
         M: apply(matrix, {str(rows).replace("'", "")})$
         X: makelist(concat(x, k), k, 1, {n})$ E: flatten(args(M . endcons(-1, X)))$
         runs: 0$ start: elapsed_real_time()$
-        while runs = 0 or elapsed_real_time() - start < {_REPEAT_BELOW} do ({solve}, r: {finish}, runs: runs + 1)$
+        while runs = 0 or elapsed_real_time() - start < {_REPEAT_BELOW} do (
+            {solve}, r: {finish}, runs: runs + 1)$
         print("SECONDS", (elapsed_real_time() - start)/runs)$
-        print("VALUE", if freeof(nounify(ilt), r) then float(realpart(subst([{point}], ratdisrep(r)))) else "none")$"""
+        print("VALUE", if freeof(nounify(ilt), r)
+            then float(realpart(subst([{point}], ratdisrep(r)))) else "none")$"""
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder) / "case.mac").write_text(script)
         command = ["maxima", "--very-quiet", "-r", f'batchload("{path}")$']

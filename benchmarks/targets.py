@@ -7,6 +7,7 @@ import sys
 import tempfile
 import time
 import zipfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -86,8 +87,8 @@ def everyday():
     for name in ("sony2020", "yusuf2012"):
         paper = DERIVATIONS / name / "model.toml"
         seconds, _ = best_time(
-            lambda: symrel.load(paper), lambda m: [str(m.probability(x, "t")) for x in m.states]
-        )  # noqa: B023
+            partial(symrel.load, paper), lambda m: [str(m.probability(x, "t")) for x in m.states]
+        )
         yield f"P(t) of all states of {name}, derived and printed (warm)", figure(seconds)
     yield (
         "`build` of the five bundled models, without PDFs",

@@ -20,4 +20,4 @@ def picture(name, model, words):
 
 
 picture("appendix", "sony2020", "Laplace transforms")
-picture("audit", "yusuf2013", "223 of 225")
+picture("audit", "sony2020", "11 of 12 terms")

@@ -322,7 +322,8 @@ def fit(
 
     `columns` names the "group", "failure", "repair", "start" or "end".
     """
-    from symrel.readers.outage_log import ROLES, LogOptions, read_log
+    from symrel.readers.log_rows import LogOptions
+    from symrel.readers.outage_log import ROLES, read_log
     from symrel.results.outages import Fit
     from symrel.study.outages import fitting
 

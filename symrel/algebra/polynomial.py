@@ -99,6 +99,20 @@ def content(poly: Poly) -> fmpz:
     return found
 
 
+def factorised(poly: Poly, squarefree: bool = False) -> tuple[int, list[tuple[Poly, int]]]:
+    """An integer, and the factors with their powers: irreducible ones, or only square-free."""
+    try:
+        unit, factors = poly.factor_squarefree() if squarefree else poly.factor()
+    except OverflowError:  # python-flint 0.9 cannot sort integer factors with long coefficients
+        ring = poly.context()
+        scale, rational = fmpq_mpoly(poly, fmpq_mpoly_ctx.get(ring.names(), "lex")).factor()
+        # Over the rationals too, FLINT's factors have coprime integer coefficients.
+        return int(scale), [
+            (ring.from_dict({m: c.p for m, c in f.terms()}), int(k)) for f, k in rational
+        ]
+    return int(unit), [(factor, int(count)) for factor, count in factors]
+
+
 def common_sign(poly: Poly) -> int:
     """+1 or −1 if all coefficients have that sign, else 0."""
     signs = {coefficient > 0 for coefficient in poly.coeffs()}

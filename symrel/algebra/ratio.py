@@ -152,8 +152,14 @@ class Ratio:
         if name not in self.ring.names():
             return ZERO
         num, den = self.num, self.den
-        slope = product(num.derivative(name), den) - product(num, den.derivative(name))
-        return Ratio.reduced(slope, product(den, den))
+        # Only factors that the denominator shares with its own derivative can cancel.
+        den_slope = den.derivative(name)
+        shared = den.gcd(den_slope)
+        rest = den / shared
+        slope, shared = _cancelled(
+            product(num.derivative(name), rest) - product(num, den_slope / shared), shared
+        )
+        return Ratio(slope, product(product(rest, rest), shared)) if slope else ZERO
 
     def substituted(self, values: Mapping[str, Ratio]) -> Ratio:
         """Replace variables, one after another."""

@@ -5,7 +5,9 @@ A function of "a root of p" is a rational function in the variable ROOT, taken m
 
 from __future__ import annotations
 
-from symrel.algebra.polynomial import common_sign, content, degrees
+from flint import fmpz, fmpz_poly
+
+from symrel.algebra.polynomial import Poly, coefficients, common_sign, content, degrees, factorised
 from symrel.algebra.ratio import ONE, ZERO, Ratio, sum_of
 
 ROOT = "_r"
@@ -17,8 +19,23 @@ def degree_in(ratio: Ratio, name: str) -> int:
 
 def factors_in(ratio: Ratio, name: str) -> list[tuple[Ratio, int]]:
     """The irreducible factors of the numerator that hold `name`, lowest degree first."""
-    found = [(Ratio(f), int(m)) for f, m in ratio.num.factor()[1] if name in degrees(f)]
+    monomial = ratio.num.term_content()
+    rest = ratio.num / monomial
+    if len(rest) > 1_000 and _is_plainly_irreducible(rest, name):
+        count = degrees(monomial).get(name, 0)
+        return [(Ratio.symbol(name), count)] * bool(count) + [(Ratio(rest), 1)]
+    found = [(Ratio(f), m) for f, m in factorised(ratio.num)[1] if name in degrees(f)]
     return sorted(found, key=lambda f: (degree_in(f[0], name), len(f[0].num), str(f[0].num)))
+
+
+def _is_plainly_irreducible(poly: Poly, name: str) -> bool:
+    """A monic polynomial that factors does so at every point. One point is far quicker to try."""
+    parts = coefficients(poly, name)
+    if len(parts) < 2 or not parts[-1].is_one():
+        return False
+    point = [k * k % 101 + 2 for k in range(poly.context().nvars())]
+    factors = fmpz_poly([part(*point) for part in parts]).factor()[1]
+    return [count for _, count in factors] == [1]
 
 
 def divided(dividend: Ratio, divisor: Ratio, name: str = ROOT) -> tuple[Ratio, Ratio]:
@@ -125,10 +142,10 @@ def square_part(value: Ratio, positive_only: bool = False) -> Ratio:
     """A large k such that value/k² is a polynomial; if asked, a k that is surely positive."""
     parts = []
     for poly, round_up in ((value.num, 0), (value.den, 1)):
-        unit, factors = poly.factor_squarefree()
+        unit, factors = factorised(poly, squarefree=True)
         part = ONE
         small = abs(unit).bit_length() < 100  # factoring a longer integer could hang
-        for prime, count in abs(unit).factor() if small else [(abs(unit), 1)]:
+        for prime, count in fmpz(abs(unit)).factor() if small else [(fmpz(abs(unit)), 1)]:
             part *= int(prime) ** ((int(count) + round_up) // 2)
         for factor, count in factors:
             if common_sign(factor) > 0 or not positive_only:

@@ -61,6 +61,9 @@ class Expression:
         used = {name: values[name] for name in tree.names_in(self.written) if name in values}
         if not used:
             return self
+        numbers = {name: x for name, by in used.items() if (x := by.value.constant) is not None}
+        if self.names <= numbers.keys():
+            return Expression.number(self.value.at(numbers))
         value = self.value.substituted({name: by.value for name, by in used.items()})
         if _sign_definite(value):
             return Expression(value)

@@ -102,6 +102,8 @@ class Spec:
         )
 
     def freeing(self, name: str) -> Spec:
-        """The spec with one fixed parameter symbolic again."""
-        others = {other: value for other, value in self.fixed.items() if other != name}
+        """The spec with one parameter symbolic again, and those that were set in terms of it."""
+        others = {
+            other: value for other, value in self.fixed.items() if name not in (other, *value.names)
+        }
         return (self.original or self).fixing(others)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -328,4 +329,6 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
     if words[0] not in known:
         raise InputError(f"there is no command {quoted(words[0])}. {suggestion(words[0], known)}")
     # So that flags may stand between the model and the measures.
-    return known[words[0]].parse_intermixed_args(words[1:])
+    # A formula may start with a minus sign; with a space in it, argparse takes it for no flag.
+    rest = (f" {word}" if re.match(r"-(?![-o]|h$).", word) else word for word in words[1:])
+    return known[words[0]].parse_intermixed_args(list(rest))

@@ -48,4 +48,5 @@ def run() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     gc.set_threshold(50_000)  # long formulas are many small objects, and none is garbage
+    sys.setrecursionlimit(5_000)  # enough for the deepest formula within the limits
     sys.exit(main(sys.argv[1:]))

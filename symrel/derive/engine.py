@@ -50,7 +50,7 @@ class ClosedForm:
 
     build: Callable[[], Node]  # the tree of a large polynomial costs more than the polynomial
     ratio: Ratio | None = None  # if it is an expanded rational function
-    transform: Ratio | None = None  # if it is one inverse Laplace transform
+    transform: Ratio | None = None  # in ROOT, if it is one inverse Laplace transform
     steps: list[Step] = field(default_factory=list)
     compact: bool = False
     why_compact: str = ""  # if the expanded form was wanted
@@ -99,7 +99,7 @@ class Engine:
             compact = "ask for --form compact, " if has_compact_form(measure) else ""
             raise LimitError(
                 f"{self._refusals[measure]} Instead, {compact}keep only a few parameters "
-                "symbolic with --keep, or take numbers from eval or export."
+                "symbolic with --keep, or take numbers from eval."
             )
         return self._cached(measure, compact=True)
 
@@ -116,10 +116,8 @@ class Engine:
             return ClosedForm(lambda: self._shaped(value), ratio)
         transforms: list[Ratio] = []
         build = self._in_time(gathered, measure, transforms)
-        whole = transforms[0] if isinstance(gathered, Quantity) else None
-        variable = self.spec.laplace_variable
         return ClosedForm(
-            build, transform=None if whole is None else renamed(whole, ROOT, variable)
+            build, transform=transforms[0] if isinstance(gathered, Quantity) else None
         )
 
     def _shaped(self, value: Ratio | float) -> Node:
@@ -156,17 +154,23 @@ class Engine:
         raise TypeError(node)
 
     def finite(self, measure: Node) -> Ratio:
-        ratio = self.closed_form(measure, "expanded").ratio
+        try:
+            ratio = self.closed_form(measure, "expanded").ratio
+        except LimitError:  # here the compact form is no way out
+            raise LimitError(self._refusals[measure]) from None
         if ratio is None:
             raise InputError("this is infinite for this chain. Ask for a finite measure.")
         return ratio
 
     def _slope(self, name: str, derivative: Callable[[Engine], Ratio]) -> Ratio:
         """A derivative by a fixed parameter is taken before the parameter is fixed."""
-        if name not in self.spec.fixed:
+        if not any(name in (other, *value.names) for other, value in self.spec.fixed.items()):
             return derivative(self)
-        freed = Engine(self.spec.freeing(name))
-        return _substituted(derivative(freed), name, self.spec.fixed[name].value)
+        freed = self.spec.freeing(name)
+        slope = derivative(Engine(freed))
+        for other in self.spec.fixed.keys() - freed.fixed.keys():
+            slope = _substituted(slope, other, self.spec.fixed[other].value)
+        return slope
 
     def _transform(self, node: Node) -> Ratio:
         """In the variable ROOT, of a Reward or of the Slope of a Transient."""

@@ -160,7 +160,8 @@ def _function_name(written: Node) -> str:
                 return "measure"
     spelled = "_".join(words).translate({ord(letter): name for name, letter in GREEK.items()})
     ascii_only = unicodedata.normalize("NFKD", spelled).encode("ascii", "ignore").decode()
-    return re.sub(r"[^A-Za-z0-9]+", "_", ascii_only).strip("_")[:55]
+    name = re.sub(r"[^A-Za-z0-9]+", "_", ascii_only).strip("_")
+    return name if len(name) <= 55 else name[:45] + name[-10:]  # MATLAB allows 63 letters
 
 
 def distinct_names(wanted: Sequence[str], reserved: set[str]) -> list[str]:

@@ -20,6 +20,7 @@ _MATH = {letter: "\\" + name for name, letter in GREEK.items()} | {
 }  # fmt: skip
 _MATH |= {low: f"{{}}_{digit}" for digit, low in enumerate("₀₁₂₃₄₅₆₇₈₉")}
 _MATH |= {high: f"{{}}^{digit}" for digit, high in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")}
+_MATH |= {"⁻": "{}^-", "⁺": "{}^+"}
 _ACCENTS = dict(
     zip(
         "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327",

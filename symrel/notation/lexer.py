@@ -53,9 +53,10 @@ class Vocabulary:
 ELEMENTARY = frozenset("exp sqrt sin cos tan sinh cosh tanh log".split())
 _ROOT_WORDS = frozenset("sum symsum root rootof rootsum lambda".split())
 
-SPACE = r"""[\s~$\u200b\u2061-\u2064\ufeff]+ | \\[,;:!\s()\]] | \\\[(?![A-Z][A-Za-z]+\]) | \\(?:left|right)\. | \{\}
+SPACE = r"""[\s~$\u200b\u2061-\u2064\ufeff]+ | \\[,;:!\s()\]] | \\\[(?![A-Z][A-Za-z]+\])
+    | \\(?:left|right)\. | \{\}
     | \\(?:left|right|[bB]igg?[lrm]?|q?quad|(?:display|text|script)style|allowbreak|limits
-          |mathopen|mathclose|thinspace|rm|it)(?![A-Za-z])"""
+          |boxed|mathop|mathopen|mathclose|thinspace|rm|it)(?![A-Za-z])"""
 LAYOUT = r"""\\\\\*?(?:\[\s*-?[\d.]+\s*[a-z]{2}\s*\])? | & | \.\.\.(?=[ \t]*\n)
     | \\begin\{(?:array|alignat\*?|alignedat|IEEEeqnarray\*?)\}\{[^{}]*\}
     | \\(?:begin|end|tag\*?|label|[hv]space\*?)\{[^{}]*\} | \\[hv]?phantom\{(?:[^{}]|\{[^{}]*\})*\}
@@ -71,13 +72,14 @@ _PRINTED = re.compile(rf"(?P<space>(?:{LAYOUT}|{SPACE})+) | {_TOKEN}", re.X | re
 _STATE = re.compile(
     r"""\s*(?:"((?:[^"\\]|\\.)*)"|'([^']*)'|“([^”]*)”|([^,()"]*?))\s*([,)])""", re.S
 )
+_INDEX = re.compile(r" (\d+)(?![\d.])|\((\d+)\)|\[(\d+)\]")
 _OPENING = re.compile(r"\s*\(")
 
 _SIGNS = {sign: sign for sign in "+ - * / ^ ** ( ) [ ] { } , = _ : ; .".split()} | {
     ".*": "*", "./": "/", ".^": "^", ":=": "=", r"\cdot": "*", r"\times": "*", r"\ast": "*",
     r"\div": "/", r"\{": "(", r"\}": ")", r"\lbrace": "(", r"\rbrace": ")", r"\lbrack": "[",
     r"\rbrack": "]", r"\frac": "frac", r"\dfrac": "frac", r"\tfrac": "frac", r"\cfrac": "frac",
-    r"\over": "over",
+    r"\nicefrac": "frac", r"\over": "over",
 }  # fmt: skip
 _PRINTED_SIGNS = _SIGNS | {
     r"\sum": "bigsum", "∑": "bigsum", r"\in": "in", "∈": "in", r"\infty": "infinity",
@@ -119,6 +121,13 @@ def tokens(
             broke = "\\\\" in word or ("\n" in word and "..." not in word)
             continue
         if kind == "word":
+            # λ 1 from a PDF and lambda(1) from MATLAB, where the model has λ1 and no λ.
+            if (
+                vocabulary.printed
+                and (index := _INDEX.match(text, position))
+                and _is_indexed(word, index[index.lastindex or 0], vocabulary.names)
+            ):
+                word, position = f"{word}_{{{index[index.lastindex or 0]}}}", index.end()
             key = word, text[position : position + 1] == "^"
             if key not in read_words:
                 try:
@@ -165,6 +174,11 @@ def _words(word: str, before_power: bool, vocabulary: Vocabulary) -> list[tuple[
         else:
             found.append(("name", piece))
     return found
+
+
+def _is_indexed(word: str, index: str, names: Names) -> bool:
+    letter = next((name for name, sign in GREEK.items() if sign == word), word.lstrip("\\"))
+    return letter not in names and f"{letter}_{index}" in names
 
 
 def _function(word: str) -> str | None:

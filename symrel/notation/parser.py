@@ -60,25 +60,27 @@ class Parser:
         vocabulary: Vocabulary,
         start: int = 0,
         end: int | None = None,
-        slash_takes_all: bool = False,
+        greedy: bool = False,
     ) -> None:
         self.text, self.vocabulary = text, vocabulary
-        # Print means 1/(2λ) by 1/2λ, and Mathematica means λ/2.
-        self.slash_takes_all = slash_takes_all
-        self.met_ambiguous_slash = False
+        # Print means 1/(2λ) by 1/2λ, which is greedy, and Mathematica means λ/2. So too e^-λt.
+        self.greedy = greedy
+        self.met_ambiguity = False
         self._tokens = tokens(text, vocabulary, start, end)
         self._next = 0
         self._depth = 0
 
     def whole(self) -> Node:
         node = self._sum()
+        if self._peek().kind == "," and self._tokens[self._next + 1].kind == "number":
+            raise self._error(
+                "a comma cannot stand in a number here. Write 0.5 or 1000.", self._peek()
+            )
         while self.vocabulary.printed and self._peek().kind in ".,;:":
             self._take()
         token = self._peek()
         if token.kind in _CLOSING.values():
             raise self._error(f"this {quoted(token.text)} closes no bracket. Remove it.", token)
-        if token.kind == "," and self._tokens[self._next + 1].kind == "number":
-            raise self._error("a comma cannot stand in a number here. Write 0.5 or 1000.", token)
         if token.kind != "end":
             raise self._error(f"{quoted(token.text)} is not expected here. Remove it.", token)
         return node
@@ -135,7 +137,7 @@ class Parser:
                 negative ^= self._signs()
             elif token.kind in _STARTS_FACTOR:
                 self._check_juxtaposition(token, side is below)
-                side = side if self.slash_takes_all else above
+                side = side if self.greedy else above
             else:
                 break
             side.append(self._power())
@@ -154,14 +156,20 @@ class Parser:
             raise self._error(
                 "this may stand above or below the line. Write a/(b*c) or (a/b)*c.", token
             )
-        self.met_ambiguous_slash |= after_slash
+        self.met_ambiguity |= after_slash
 
     def _power(self) -> Node:
         base = self._atom()
         token = self._peek()
         if token.kind not in ("^", "**", "superscript"):
             return self._constant(base) if type(base) is Name else base
+        loose = self._is_exponential(self._next - 1) and self._tokens[self._next + 1].kind == "-"
         exponent = self._exponent()
+        while loose and self._peek().kind == "name" and not self._is_exponential():  # e^-λt
+            self.met_ambiguity = True
+            if not self.greedy:
+                break
+            exponent = tree.multiply([exponent, self._power()])
         if isinstance(base, Name) and self._peek().kind == "_":  # λ^2_1
             base = self._late_subscript(base)
         if self._peek().kind in ("^", "**", "superscript"):
@@ -170,6 +178,14 @@ class Parser:
             if base.name not in self.vocabulary.names or tree.names_in(exponent):
                 return Call("exp", (exponent,), at=base.at)
         return Power(self._constant(base), exponent, at=base.at)
+
+    def _is_exponential(self, place: int | None = None) -> bool:
+        at = self._next if place is None else place
+        return (
+            self.vocabulary.printed
+            and self._tokens[at].text == "e"
+            and self._tokens[at + 1].kind == "^"
+        )
 
     def _constant(self, node: Node) -> Node:
         if isinstance(node, Name) and self.vocabulary.printed and node.name in _CONSTANTS:
@@ -285,7 +301,7 @@ class Parser:
             arguments = [self._tex_argument()]
         else:  # \sin \omega t
             factors = [self._power()]
-            while self._peek().kind in ("name", "frac"):
+            while self._peek().kind in ("name", "frac") and not self._is_exponential():
                 factors.append(self._power())
             arguments = [tree.multiply(factors)]
         if name in ELEMENTARY and len(arguments) != 1:

@@ -18,6 +18,7 @@ from symrel.algebra.polynomial import (
     coefficients,
     common_sign,
     degrees,
+    factorised,
     total,
     value_at,
 )
@@ -79,11 +80,10 @@ class Shaper:
         rest = poly if monomial.is_one() else poly / monomial
         found = [(rest, 1)]
         if len(rest) <= _MOST_TERMS_FACTORED and rest.total_degree() <= 60:
-            unit, split = rest.factor()
+            unit, split = factorised(rest)
             if sum(len(factor) for factor, _ in split) <= len(rest) + 1:  # 1 − c⁵ stays
                 monomial *= unit
-                found = [(factor, int(count)) for factor, count in split]
-                found.sort(key=lambda pair: (len(pair[0]), str(pair[0])))
+                found = sorted(split, key=lambda pair: (len(pair[0]), str(pair[0])))
         turned = []
         for factor, count in found:
             if self.sign(factor) < 0:

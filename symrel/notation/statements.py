@@ -1,7 +1,4 @@
-r"""Printed text into statements: `A = \frac{N}{D}, \quad N = ...` holds two.
-
-Nothing here changes the length of a text, so that offsets still point into the source.
-"""
+r"""Printed text into statements: `A = \frac{N}{D}, \quad N = ...` holds two."""
 
 from __future__ import annotations
 
@@ -9,27 +6,13 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple, TypeAlias
 
-from symrel.notation.lexer import LAYOUT, SPACE, plain_characters
+from symrel.notation.tidying import without_layout
 from symrel.notation.words import WORD
 
 Span: TypeAlias = tuple[int, int]
 # The sides of a statement, between its equals signs.
 Statement: TypeAlias = list[Span]
 
-_COMMENT = re.compile(
-    r"(?<![\d.\\])(?<!\d )%[^\n]*|(?:^|(?<=\s\s))#\s[^\n*+^&]*$|\(\*[^*]{0,500}\*\)", re.M
-)
-_CONNECTIVE = re.compile(
-    r"\\(?:text|textrm|mbox|mathrm|intertext)\{ ?(?i:where|and|with),? ?\}|"
-    r"(?<![\w\\{])(?i:where|and|with)(?![\w}]):?"
-)
-_EQUATION_NUMBER = re.compile(
-    r"(?:\\q?quad|\\hfill|\$|  |\t) ?(\([A-Z]?\.?\d{1,3}(?:\.\d+)?[a-z]?\))(?=[ \t]*(?:\$|"
-    r"\\\\|\\\]|\\end|$))",
-    re.M,
-)
-_WRAPPED_WORDS = re.compile(r"\\(?:text|mathrm)\{( ?in(?: +RootOf)? ?)\}")
-_NOTHING = re.compile(rf"(?:{LAYOUT}|{SPACE})+", re.X | re.A)
 _MARK = re.compile(
     r"""(?P<equals>:=|==?|≈|\\(?:approx|simeq|equiv)(?![A-Za-z]))
       | (?P<reset>\$\$)
@@ -48,34 +31,6 @@ class Head(NamedTuple):
 
     name: str
     argument: str | None
-
-
-def _blank(text: str) -> str:
-    return re.sub(r"[^\n]", " ", text)
-
-
-def tidied(text: str) -> str:
-    """Without comments, equation numbers and the words between definitions."""
-    text = _COMMENT.sub(lambda found: _blank(found[0]), plain_characters(text))
-    text = _CONNECTIVE.sub(lambda found: ";".ljust(len(found[0])), text)
-    text = _WRAPPED_WORDS.sub(lambda found: found[1].center(len(found[0])), text)
-
-    def unnumbered(found: re.Match[str]) -> str:
-        before = text[max(0, found.start() - 20) : found.start()].rstrip()
-        return (
-            found[0]
-            if before.endswith(tuple("+-*/^="))
-            else found[0].replace(found[1], _blank(found[1]))
-        )
-
-    return _EQUATION_NUMBER.sub(unnumbered, text)
-
-
-def without_layout(text: str) -> str:
-    """Alignment, spacing and environments become blanks. A break stays a break."""
-    return _NOTHING.sub(
-        lambda found: "\n".ljust(len(found[0])) if "\\\\" in found[0] else _blank(found[0]), text
-    )
 
 
 def head_of(side: str) -> Head | None:

@@ -12,13 +12,14 @@ _FROM_GREEK = {letter: name for name, letter in GREEK.items()}
 _FROM_SUBSCRIPT = str.maketrans({low: plain for plain, low in SUBSCRIPTS.items()})
 _LOW = "".join(SUBSCRIPTS.values())
 
-_COMMAND = rf"\\(?:var)?(?:{'|'.join(GREEK)})(?![A-Za-z])"
+_COMMAND = rf"\\(?:var|up)?(?:{'|'.join(GREEK)})(?![A-Za-z])"
 _GREEK = rf"(?:{_COMMAND}|[{''.join(_FROM_GREEK)}]|\\\[(?:Capital)?[A-Z][a-z]+\])"
 _FONT = r"\\(?:text(?:rm|it|bf|sf|tt|normal)?|math(?:rm|it|bf|sf|tt|cal)|operatorname|mbox)"
 _ACCENT = r"\\(?:bar|overline|hat|widehat|tilde|widetilde)"
 _BRACED = r"\{(?:[^{}]|\{[^{}]*\})*\}"
 _HEAD = rf"""(?:{_GREEK} | [A-Za-z] | _(?=[A-Za-z]) | \#
     | {_FONT}\s*\{{\s*(?:{_GREEK}|[A-Za-z](?:[A-Za-z0-9]|\\?_)*)\s*\}}
+    | (?<!\^)\{{\s*(?:{_GREEK}|[A-Za-z]+)\s*\}}(?=\s*_)
     | {_ACCENT}\s*(?:\{{\s*(?:{_GREEK}|[A-Za-z])\s*\}}|{_GREEK}|[A-Za-z]))"""
 _PRIMES = r"(?:'|\^\{?\\prime\}?)*"
 WORD = rf"""(?:Subscript\[[^\[\],]*(?:\[\w+\])?,[\w\s,]*\]
@@ -72,7 +73,7 @@ def spellings(
 
 
 def _ascii(text: str) -> str:
-    text = re.sub(rf"{_FONT}|\\rm\b|\\(?:var)?(?=[A-Za-z_])|\\[,;! ]", "", text)
+    text = re.sub(rf"{_FONT}|\\rm\b|\\(?:var|up(?!silon))?(?=[A-Za-z_])|\\[,;! ]", "", text)
     text = re.sub(r"\\\[(Capital)?(\w+)\]", lambda m: m[2] if m[1] else m[2].lower(), text)
     return "".join(_FROM_GREEK.get(c, c) for c in re.sub(r"[\s{}]", "", text)).replace(",", "_")
 

@@ -18,6 +18,12 @@ from symrel.notation.parser import parse, parse_name
 from symrel.notation.tree import Node
 
 _FUNCTIONS = frozenset("exp sqrt log ln sin cos min max abs".split())
+_LOST_POWER = r"\d ?(?:[×·]|\\times) ?10 ?[-−–] ?\d|\d ?x ?10(?:\^|[-−⁻])"
+_INDEX = r"[\w}] ?(?:\(|(?<!\\)\[) *[\d.]+ *[)\]]"
+_LOOKS_LIKE_ARITHMETIC = {
+    _LOST_POWER: "Write a power of ten as in 1.2e-3.",
+    _INDEX: "Put * before the bracket if it is a factor, and write an index as in lambda1.",
+}
 # The first choice passes over subscripts, as in q_{1,2}.
 _DECIMAL_COMMA = re.compile(r"_\{[^{}]*\}|(?<![\w.,])(\d+)(?:,|\{,\})(\d+)(?![\d.,])")
 
@@ -79,6 +85,9 @@ class CellReader:
     def _text(self, text: str) -> Node:
         if is_blank(text):
             return tree.ZERO
+        for pattern, advice in _LOOKS_LIKE_ARITHMETIC.items():
+            if re.search(pattern, text):
+                raise InputError(f"{quoted(text)} is ambiguous. {advice}")
         node = parse(with_decimal_points(text), Vocabulary(self.names))
         for part in tree.walk(node):
             # Juxtaposition multiplies, so exp(-x) would pass for a parameter exp times −x.
@@ -114,4 +123,4 @@ def with_decimal_points(text: str, commas_are_decimal: bool = False) -> str:
 
 def is_blank(text: str) -> bool:
     """The ways of writing that there is no transition."""
-    return not plain_characters(text).strip("-$ \t\r\n\u200b\ufeff")
+    return plain_characters(text).strip("-$ \t\r\n\u200b\ufeff") in ("", "\\cdot")

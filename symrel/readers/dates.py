@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import warnings
 from collections.abc import Iterable
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 from dateutil import parser
@@ -20,6 +20,11 @@ def is_day_first(cells: Iterable[tuple[str, Any]]) -> bool:
     """From the dates that can be read one way only. Each cell comes with its place."""
     shows: dict[bool | None, tuple[str, str]] = {}
     for place, cell in cells:
+        if isinstance(cell, str) and re.match(r"\d\d-\d\d-\d\d(?!\d)", cell):
+            raise InputError(
+                f"{place}: {quoted(cell)} is ambiguous: the year may come first or last. Write "
+                "it with four digits; or, if it is last, give --day-first or --month-first."
+            )
         if (
             isinstance(cell, str)
             and (date := _NUMERIC.search(cell))
@@ -44,7 +49,13 @@ def is_day_first(cells: Iterable[tuple[str, Any]]) -> bool:
 def read_date(cell: Any, day_first: bool) -> datetime:
     if isinstance(cell, datetime):
         return cell
-    text = str(cell)
+    text = re.sub(r"(?<= )(\d\d?)[.h](\d\d)$", r"\1:\2", str(cell))
+    if re.fullmatch(r"[2-7]\d{4}([.,]\d+)?", text):  # a spreadsheet's count of days
+        return datetime(1899, 12, 30) + timedelta(
+            seconds=round(float(text.replace(",", ".")) * 86400)
+        )
+    if midnight := re.fullmatch(r"(.*[ T])24:00(?::00)?", text):
+        return read_date(midnight[1] + "00:00", day_first) + timedelta(days=1)
     try:
         return datetime.fromisoformat(text)
     except ValueError:

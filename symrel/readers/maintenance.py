@@ -72,6 +72,6 @@ def _formula(field: str, given: object, spec: Spec) -> Node:
             return parse_measure(given, spec.names())
         parser = Parser(given, Vocabulary(Names([*spec.names(), CONDITION]), printed=True))
         node = parser.whole()
-        if parser.met_ambiguous_slash:
+        if parser.met_ambiguity:
             raise InputError("a/b c may be read in two ways. Add brackets.")
         return node

@@ -7,7 +7,9 @@ from collections.abc import Callable, Mapping, Sequence
 from symrel.algebra.ratio import Ratio, sum_of
 from symrel.chain.expression import MINUS_ONE, Expression
 from symrel.errors import Faults, InputError, LimitError, quoted
+from symrel.notation import tree
 from symrel.notation.printers import plain
+from symrel.notation.rounding import half_unit, significant_digits
 from symrel.notation.shape import Shaper
 from symrel.readers.cells import CellReader
 from symrel.readers.draft import Draft, Entry
@@ -63,6 +65,14 @@ def read_grid(
         if not unreadable:
             transposed = _is_transposed(grid, states, draft, place, whole)
         grid = {(i, j): entry for (i, j), entry in grid.items() if i != j}
+    elif sum(i == j for i, j in grid) >= max(2, len(states) - 1):
+        k = next(i for i, j in grid if i == j)
+        raise InputError(
+            f"{place(k, k)}: the diagonal holds {quoted(plain(grid[k, k].written))}, which is "
+            "not negative, so Q cannot be told "
+            "from its transpose. "
+            "Define it as minus the rates out of its state, or leave the diagonal empty."
+        )
     for (i, j), rate in (grid | unreadable).items():
         source, target = (j, i) if transposed else (i, j)
         draft.entries.append(Entry(states[source], states[target], rate, place(i, j)))
@@ -82,10 +92,22 @@ def read_columns(states: Sequence[str], grid: Grid, place: Callable[[int, int], 
 
 
 def _leaks(grid: Grid, axis: int) -> dict[int, Ratio]:
-    lines: dict[int, list[Ratio]] = {}
+    lines: dict[int, list[Expression]] = {}
     for at, entry in grid.items():
-        lines.setdefault(at[axis], []).append(entry.value)
-    return {k: total for k, line in sorted(lines.items()) if (total := sum_of(line))}
+        lines.setdefault(at[axis], []).append(entry)
+    totals = {k: sum_of(entry.value for entry in line) for k, line in sorted(lines.items())}
+    return {k: total for k, total in totals.items() if total and not _is_rounding(total, lines[k])}
+
+
+def _is_rounding(total: Ratio, line: list[Expression]) -> bool:
+    """A diagonal that a program computed is right only to the digits that it shows."""
+    numbers = [
+        part for entry in line for part in tree.walk(entry.written) if isinstance(part, tree.Number)
+    ]
+    slack = sum(
+        half_unit(number) for number in numbers if number.text and significant_digits(number) > 3
+    )
+    return total.constant is not None and abs(total.constant) <= slack
 
 
 def _without_laplace_variable(grid: Grid, size: int, draft: Draft, whole: str) -> Grid:
@@ -150,5 +172,6 @@ def _leak(grid: Grid, states: Sequence[str], k: int, leak: Ratio, transposed: bo
         reasons.append(f"{plain(shaper.ratio(term))} enters {into} from it and does not leave it")
     return (
         f"probability is not conserved in state {quoted(states[k])}: its terms sum to "
-        f"{plain(shaper.ratio(leak))}, not to 0 ({'; '.join(reasons)}). Correct one of the two."
+        f"{plain(shaper.ratio(leak))}, not to 0 ({'; '.join(reasons)}). "
+        "Correct that rate, or the total out of the state."
     )

@@ -65,9 +65,9 @@ class ModelReader:
         except InputError as error:
             faults.add("", str(error))
             faults.raise_any()
-        values = {
-            self.cells.name(name): self.cells.number(cell) for name, cell in draft.values.items()
-        } | values
+        for name, cell in draft.values.items():
+            with faults.at(self.place("rates")):
+                values.setdefault(self.cells.name(name), self.cells.number(cell))
         chain = self._chain(draft, {n for n, (low, _) in ranges.items() if low is None or low < 0})
         spec = Spec(
             chain,

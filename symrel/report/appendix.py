@@ -83,7 +83,8 @@ class Derivation:
         if not (spec.outages or spec.maintenance):
             return
         # These take SymPy and SciPy's statistics, which are slow to import.
-        from symrel.readers.outage_log import LogOptions, read_log
+        from symrel.readers.log_rows import LogOptions
+        from symrel.readers.outage_log import read_log
         from symrel.report.sections import outages
         from symrel.study.outages import fitting, maintenance
 

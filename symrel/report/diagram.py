@@ -12,12 +12,14 @@ import pygraphviz
 
 from symrel.chain.chain import Chain
 from symrel.chain.measures import state_key
+from symrel.chain.wording import state_indices
 from symrel.notation.abbreviate import width
+from symrel.notation.escape import latex_text
 from symrel.notation.tree import Name, Node
 from symrel.report import document as doc
 
 _LETTER = 5.0  # points
-_LONGEST_NAME = 24
+_LONGEST_NAME = 14
 
 
 def state_label(state: str) -> doc.Piece:
@@ -27,10 +29,17 @@ def state_label(state: str) -> doc.Piece:
     return Name(f"{letter}_{numbered[1]}") if numbered and letter.isascii() else state
 
 
+def short_labels(chain: Chain) -> list[doc.Piece]:
+    """The states' names; or their subscripts, if a name is long or pdflatex lacks its letters."""
+    if all(len(state) <= _LONGEST_NAME and "U+" not in latex_text(state) for state in chain.states):
+        return list(map(state_label, chain.states))
+    return list(state_indices(chain))
+
+
 def laid_out(chain: Chain, labels: dict[tuple[int, int], Node], caption: doc.Line) -> doc.Diagram:
     """Left to right, unless that is too wide for a page and top to bottom is not."""
     across = _layout(chain, labels, caption, "LR")
-    if across.size[0] <= 560:
+    if across.size[0] <= 760:
         return across
     return min(
         across,
@@ -43,12 +52,13 @@ def _layout(
     chain: Chain, labels: dict[tuple[int, int], Node], caption: doc.Line, direction: str
 ) -> doc.Diagram:
     graph = pygraphviz.AGraph(
-        directed=True, strict=False, rankdir=direction, nodesep=0.2, ranksep=0.4
+        directed=True,
+        strict=False,
+        rankdir=direction,
+        nodesep=0.2,
+        ranksep=0.4 if len(chain) < 7 else 0.1,
     )
-    names = [
-        state_label(s if len(s) <= _LONGEST_NAME else s[: _LONGEST_NAME - 1] + "…")
-        for s in chain.states
-    ]
+    names = short_labels(chain)
     sizes = [
         (max(30.0, 14 + 1.15 * _LETTER * (len(n) if isinstance(n, str) else 2)), 30.0)
         for n in names

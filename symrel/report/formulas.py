@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from symrel.algebra.laplace import renamed
 from symrel.algebra.polynomial import degrees
 from symrel.algebra.ratio import Ratio
+from symrel.algebra.roots import ROOT
 from symrel.derive.engine import ClosedForm
 from symrel.notation import tree
 from symrel.notation.abbreviate import Abbreviations, Definition, width
@@ -44,7 +46,7 @@ def polynomial_in(variable: str, letter: str, value: Ratio, shaper: Shaper) -> N
 
 def transform(variable: str, value: Ratio, shaper: Shaper) -> Node:
     """q(s)/p(s), under the names that the inverse transform uses."""
-    num, den = shaper.sides(value)
+    num, den = shaper.sides(renamed(value, ROOT, variable))
     top = shaper.factored(num)
     if len(num) > 1 and variable in degrees(num) and width(top) > _WIDEST_IN_PLACE:
         top = Labelled("q", variable, top)

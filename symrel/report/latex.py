@@ -74,7 +74,7 @@ def _blocks(blocks: Sequence[doc.Block], stem: str, fragment: bool) -> Iterator[
                 )
             case doc.Paragraph(text):
                 yield _filled(rf"\noindent {line(text)}\par\smallskip")
-            case doc.Items(items):
+            case doc.Items(items) if items:
                 entries = "\n".join(_filled(rf"\item {line(item)}") for item in items)
                 yield (
                     f"\\begin{{itemize}}\\raggedright\\itemsep=0pt\\parskip=0pt\n{entries}\n"
@@ -103,7 +103,7 @@ def _blocks(blocks: Sequence[doc.Block], stem: str, fragment: bool) -> Iterator[
             case doc.Figure(caption=caption):
                 figures += 1
                 yield _centred(
-                    rf"\includegraphics{{{figure_name(stem, figures)}}}",
+                    rf"\symrelfigure{{{figure_name(stem, figures)}}}",
                     below=_caption("figure", caption),
                 )
 

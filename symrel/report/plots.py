@@ -64,9 +64,18 @@ def _sheet(figure: doc.Figure) -> Figure:
         if count == 1
         else (6.2, (2.7 if rows == 1 else 1.95) * rows)
     )
-    sheet = Figure(figsize=size)
+    longest = max(
+        (len(_label(c.label)) for panel in figure.panels for c in panel.curves), default=0
+    )
+    entries = max(sum(curve.label != "" for curve in panel.curves) for panel in figure.panels)
+    legends = 0.08 * entries * rows * columns * (entries > 3)
+    sheet = Figure(figsize=(size[0], size[1] + legends))
     for k, panel in enumerate(figure.panels, 1):
-        _draw(sheet.add_subplot(rows, columns, k), panel)
+        _draw(
+            sheet.add_subplot(rows, columns, k),
+            panel,
+            max(1, (3 if longest < 24 else 2) // columns),
+        )
     sheet.tight_layout(pad=0.6)
     sheet.set_layout_engine(None)
     return sheet
@@ -103,7 +112,7 @@ def _label(line: doc.Line) -> str:
     return "".join(parts)
 
 
-def _draw(axes: Any, panel: doc.Panel) -> None:
+def _draw(axes: Any, panel: doc.Panel, columns: int) -> None:
     axes.set(xlabel=_label(panel.x_label), ylabel=_label(panel.y_label))
     axes.set_title(_label(panel.title), loc="left")
     axes.set(xscale="log" if panel.log_x else "linear", yscale="log" if panel.log_y else "linear")
@@ -162,4 +171,12 @@ def _draw(axes: Any, panel: doc.Panel) -> None:
         if curve.label != ""
     ]
     if labelled:
-        axes.legend(*zip(*labelled, strict=True), handlelength=3, framealpha=0.9, edgecolor="none")
+        # Many entries would cover the curves.
+        above = (
+            {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "ncols": columns}
+            if len(labelled) > 3
+            else {}
+        )
+        axes.legend(
+            *zip(*labelled, strict=True), handlelength=3, framealpha=0.9, edgecolor="none", **above
+        )

@@ -16,6 +16,7 @@ from symrel.report.pdf import compiled, require_tex
 DOCUMENTS = ("tex", "html", "pdf")
 FIGURES = ("pdf", "svg", "png")
 TABLES = ("csv", "tex")
+_ROWS_A_PAGE = 40
 
 
 def kind_of(path: Path, kinds: Collection[str]) -> str:
@@ -79,7 +80,13 @@ def save_table(
 ) -> None:
     """CSV has `names` and `rows`, with all their digits; LaTeX has `table`."""
     if kind_of(path, TABLES) == "tex":
-        write_atomically(path, f"% {SIGNATURE}. It needs booktabs.\n{tabular(table())}\n")
+        source, packages = tabular(table()), "booktabs"
+        if len(rows) > _ROWS_A_PAGE:
+            source = source.replace("{tabular}", "{longtable}").replace(
+                "\\midrule", "\\midrule\\endhead"
+            )
+            packages += " and longtable"
+        write_atomically(path, f"% {SIGNATURE}. It needs {packages}.\n{source}\n")
         return
     output = io.StringIO()
     # A spreadsheet would run text that starts like a formula.

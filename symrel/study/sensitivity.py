@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
+from flint import arb
+
 from symrel.algebra.laplace import TIME
 from symrel.chain.measures import Measure, read_measure
 from symrel.chain.points import complete_point
@@ -13,6 +15,7 @@ from symrel.chain.quantities import free_names
 from symrel.derive.engine import Engine
 from symrel.derive.values import Evaluator
 from symrel.errors import InputError
+from symrel.notation.balls import midpoint
 from symrel.notation.printers import plain
 
 
@@ -31,16 +34,16 @@ def elasticities(
     spec = engine.spec
     point = complete_point(spec, {*spec.chain.parameters, *free_names(measure.tree)}, given)
     evaluate = Evaluator(engine, point)
-    level = float(evaluate(measure.tree, 17))
-    if level == 0 or abs(level) == float("inf"):
+    level = evaluate(measure.tree, 17)
+    if isinstance(level, float) or not midpoint(level):
         raise InputError(
-            f"{measure.text} is {level:g} at these values, so it has no elasticity. Choose others."
+            f"{measure.text} is 0 or infinite at these values, so it has no elasticity. "
+            "Choose others."
         )
     found = []
     for name, value in point.items():
         if name not in (TIME, spec.laplace_variable):
-            slope = float(
-                evaluate(read_measure(f"diff({plain(measure.written)}, {name})", spec).tree, 17)
-            )
-            found.append(Elasticity(name, float(value), slope, slope * float(value) / level))
+            slope = evaluate(read_measure(f"diff({plain(measure.written)}, {name})", spec).tree, 17)
+            elasticity = float(midpoint(slope) * value / midpoint(level))
+            found.append(Elasticity(name, float(value), float(arb(slope)), elasticity))
     return sorted(found, key=lambda row: -float(f"{abs(row.elasticity):.12g}"))

@@ -13,6 +13,7 @@ from symrel.algebra.polynomial import (
     coefficients,
     common_sign,
     degrees,
+    factorised,
     to_fmpq,
     total,
     variable,
@@ -91,7 +92,7 @@ def feasible_ranges(spec: Spec, names: set[str]) -> dict[str, Range]:
         value = expression.value
         if value.sign() or common_sign(value.den) <= 0 or len(value.num) > 100:
             continue
-        unit, factors = value.num.factor()
+        unit, factors = factorised(value.num)
         mixed = [(factor, count) for factor, count in factors if common_sign(factor) <= 0]
         lows = [spec.range_of(name)[0] for name in value.names]
         if (
@@ -118,7 +119,7 @@ def certified_sign(poly: Poly, ranges: dict[str, Range]) -> int:
         return sign
     if len(poly) > _MOST_TERMS_FACTORED:
         return 0
-    unit, factors = poly.factor()
+    unit, factors = factorised(poly)
     sign = 1 if unit > 0 else -1
     for factor, count in factors:
         if count % 2:

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import itertools
+from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
 
+from symrel.algebra.polynomial import factorised
 from symrel.algebra.ratio import Ratio
 from symrel.chain.declarations import Claim
 from symrel.chain.expression import Expression
 from symrel.chain.measures import Measure, read_measure
 from symrel.chain.points import complete_point, is_admissible, trial_points
-from symrel.chain.quantities import free_names, has_exponentials
+from symrel.chain.quantities import Transient, free_names, has_exponentials
 from symrel.chain.spec import POSITIVE, Range
 from symrel.derive.engine import Engine
 from symrel.derive.values import Evaluator
@@ -19,7 +21,7 @@ from symrel.errors import InputError, LimitError
 from symrel.notation.balls import Value
 from symrel.notation.printers import plain
 from symrel.notation.sentence import Sentence, counted, decimal, exact, series, settings
-from symrel.notation.tree import Name, Node
+from symrel.notation.tree import ZERO, Name, Node
 from symrel.study.signs import Stretch, certified_sign, feasible_ranges, sign_changes, stretches
 
 _TRIED_POINTS = 400
@@ -38,6 +40,10 @@ class Trend:
 def decide_trend(engine: Engine, measure: Measure, claim: Claim) -> Trend:
     wanted = 1 if claim.trend == "increasing" else -1
     slope = read_measure(f"diff({plain(measure.written)}, {claim.parameter})", engine.spec).tree
+    if has_exponentials(slope) and (
+        known := _by_structure(engine, measure.tree, slope, claim, wanted)
+    ):
+        return known
     if claim.over:
         return _along(engine, measure, slope, claim, wanted)
     names = free_names(measure.tree) - set(engine.spec.fixed)
@@ -92,22 +98,53 @@ def decide_trend(engine: Engine, measure: Measure, claim: Claim) -> Trend:
                 [["At ", *settings(point), " the derivative is ", decimal(value), "."]],
                 point,
             )
+    advice = "" if top is None else " Give over = [low, high] to decide it at the model's values."
     return Trend(
-        None,
-        [
-            [
-                "No point was found against it, but no certificate for it either. "
-                "Give over = [low, high] to decide it at the model's values."
-            ]
-        ],
+        None, [[f"No point was found against it, but no certificate for it either.{advice}"]]
     )
+
+
+def _by_structure(
+    engine: Engine, measure: Node, slope: Node, claim: Claim, wanted: int
+) -> Trend | None:
+    """What can be said of a function of time without its roots."""
+    chain = engine.spec.chain
+    if (
+        isinstance(measure, Transient)
+        and measure.time == Name(claim.parameter)
+        and claim.parameter not in chain.parameters
+    ):
+        sign = (
+            1
+            if measure.cumulative
+            else (1 if measure.states == chain.down else -1) * measure.until_failure
+        )
+        if (
+            sign == wanted
+            and Evaluator(engine, next(trial_points(engine.spec, [claim.parameter])))(slope, 5)
+            * sign
+            > 0
+        ):
+            return Trend(
+                True, [["Its derivative is a sum of probabilities and rates, with one sign."]]
+            )
+    with suppress(LimitError):
+        if len(chain) <= 6 and engine.closed_form(slope).node == ZERO:
+            return Trend(
+                False,
+                [["The measure does not depend on ", Name(claim.parameter), "."]],
+                next(trial_points(engine.spec, ())),
+            )
+    return None
 
 
 def _has_no_pole(ratio: Ratio, ranges: dict[str, Range]) -> bool:
     """A squared factor keeps its sign, and may still vanish."""
     if Ratio(ratio.den).sign() and all(low is not None and low >= 0 for low, _ in ranges.values()):
         return True
-    return all(certified_sign(factor, ranges) for factor, _ in ratio.den.factor_squarefree()[1])
+    return all(
+        certified_sign(factor, ranges) for factor, _ in factorised(ratio.den, squarefree=True)[1]
+    )
 
 
 def _slope_at(

@@ -52,7 +52,7 @@ class Comparison:
     worst: float = 0.0
     failed: bool = False
 
-    def add(self, value: Any, reference: Bounded | float, floor: float = 0) -> None:
+    def add(self, value: Any, reference: Bounded | float) -> None:
         if isinstance(reference, float):
             error, allowed, size = float(value != reference), 0, 1
         else:
@@ -61,8 +61,6 @@ class Comparison:
                 reference.error,
                 abs(reference.value),
             )
-            if floor and max(size, abs(value)) < floor:
-                return
         wrong = not error <= allowed
         if wrong or allowed <= WIDEST_BOUND * size:
             self.points += 1
@@ -208,8 +206,10 @@ def _compare(
         )
         tolerance = TIME_TOLERANCE if has_exponentials(node) else LONG_RUN_TOLERANCE
         allowed = precise(node, tolerance)
-        if isinstance(allowed, float) or abs(allowed.value) < 1e290:
-            check.exported.add(MP.mpf(exported), allowed, floor=1e-290)
+        # Doubles cannot hold a part that is past their range.
+        parts = (precise(part) for part in (node, *quantities(node)))
+        if all(isinstance(x, float) or not x.value or 1e-290 < abs(x.value) < 1e290 for x in parts):
+            check.exported.add(MP.mpf(exported), allowed)
 
 
 def formula_value(form: ClosedForm, point: Mapping[str, Fraction], digits: int) -> Value:

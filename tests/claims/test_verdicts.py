@@ -281,3 +281,69 @@ def test_the_raid6_rule_of_thumb():
     )
     error = mtbf**3 / (n * (n - 1) * (n - 2) * mttr**2) / sum(rates.inv()[0, :]) - 1
     assert verdict.to_dict()["relative_error"] == pytest.approx(float(error))
+
+
+RIGHT = r"\frac{3\lambda + \mu}{2\lambda^2}"
+
+
+@pytest.mark.parametrize(
+    ("printed", "verdict"),
+    [
+        (rf"MTTF = \int_0^\infty R(t)\,dt = {RIGHT} \text{{ hours}} (12)", "proved"),
+        (rf"T = \frac{{N}}{{D}} = {RIGHT}, \quad t \geq 0", "proved"),
+        (rf"\frac{{1}}{{\lambda}} = {RIGHT}", "refuted"),
+        (rf"1/MTSF = {RIGHT}", "unreadable"),
+        (r"\frac{\mu}{\lambda} = 64000", "refuted"),
+        (rf"{RIGHT} = 64000 h", "consistent"),
+        (r"\boxed{\frac{3\uplambda + \upmu}{2\uplambda^2}}", "proved"),
+        ("syms lambda mu\nT = @(mu) (3*lambda + mu)/(2*lambda^2)", "proved"),
+        (r"(3 \[Lambda] + \[Mu])/2 \[Lambda]^2", "refuted"),
+        ("6.4 x 10^4", "consistent"),
+        ("64,000", "unreadable"),
+        ("K = 2\ndef f(lambda_, mu, n=3):\n    return (n*lambda_ + mu)/(K*lambda_**2)", "proved"),
+        ("(0.2*lambda + 0.1*mu)/(0.2*lambda^2)", "refuted"),
+    ],
+)
+def test_what_stands_around_a_formula(printed, verdict):
+    assert MTSF.verify(printed).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    "printed", [r"{{\lambda }_{1}}+{\lambda}_2", "λ 1 + λ 2", "lambda(1) + lambda[2]"]
+)
+def test_subscripts_as_converters_write_them(printed):
+    model = symrel.Model({"up": {"down": "1/(lambda1 + lambda2)"}}, down=["down"])
+    assert model.mtsf().verify(printed).verdict == "proved"
+
+
+def test_numbers_and_exponents_from_a_pdf():
+    assert [
+        UNIT.unavailability().verify(text).verdict for text in ("3.33 × 10−1", "0·333", "0,333")
+    ] == ["consistent"] * 3
+    assert UNIT.reliability().verify("e^-λt").verdict == "proved"
+
+
+@pytest.mark.parametrize(
+    ("exponent", "verdict"),
+    [
+        ("-5.98e-9", "consistent"),
+        ("5.98e-9", "refuted"),
+        ("-1.23e-8", "refuted"),
+        ("-5.98e-12", "refuted"),
+    ],
+)
+def test_a_slow_decay_is_followed_to_its_end(exponent, verdict):
+    rates = {0: {1: "3*a"}, 1: {0: 1, 2: "2*a"}, 2: {1: 1, 3: "a"}}
+    model = symrel.Model(rates, down=[3], values={"a": 0.001})
+    assert model.reliability().verify(f"1.000*exp({exponent}*t)").verdict == verdict
+
+
+def test_a_claims_values_fix_only_what_the_formula_leaves_out():
+    claims = [
+        {"measure": "mtsf", "printed": text, "values": {"mu": 1}}
+        for text in ("(3*lambda + mu^2)/(2*lambda^2)", "(3*lambda + 1)/(2*lambda^2)")
+    ]
+    assert [verdict.verdict for verdict in two_units(claims=claims).verify()] == [
+        "refuted",
+        "proved",
+    ]

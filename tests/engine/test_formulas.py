@@ -170,3 +170,24 @@ def test_the_five_state_model_is_one_sum_over_a_quartic():
 def test_a_measure_that_needs_no_repair_says_so():
     with pytest.raises(symrel.InputError, match="nothing is repaired"):
         quietly(symrel.Model, {"x": {"y": "a"}}, down=["y"]).derive("mut").expr  # noqa: B018
+
+
+def test_rates_with_many_digits():
+    rates = {
+        0: {1: 0.00121921, 2: 0.000342466, 3: 1.7e-5},
+        1: {0: 0.0134953, 2: 0.0662691, 3: 0.00280584},
+        2: {0: 0.0455581},
+        3: {0: 0.134953, 1: 0.0211},
+    }
+    assert symrel.Model(rates, down=[3]).check("P(3, t)", "P(3, s)").holds
+
+
+def test_a_derivative_is_taken_before_anything_is_set():
+    assert same(
+        two_units().derive("diff(mtsf, lambda)", set={"mu": "10*lambda"}).expr,
+        sympy.diff((3 * lam + mu) / (2 * lam**2), lam).subs(mu, 10 * lam),
+    )
+    expected = sympy.diff(1 / ((lam + mu) ** 2 * (lam + 1) * mu), lam)
+    formula = two_units().derive("diff(mdt/((lambda + mu)^2*(lambda + 1)), lambda)")
+    assert same(formula.expr, expected)
+    assert sympy.gcd(formula.numerator, formula.denominator) == 1

@@ -98,7 +98,7 @@ def test_lambdify_pickles_and_takes_any_spelling():
         function = pickle.loads(
             pickle.dumps(two_units().derive("mtsf", set={"mu": 2}).lambdify(backend=backend))
         )
-        assert function(lambda_=1) == function(**{"λ": 1}) == 2.5
+        assert function(lambda_=1) == function(λ=1) == 2.5
 
 
 def test_mpmath_gives_any_precision():

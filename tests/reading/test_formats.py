@@ -35,6 +35,23 @@ TEXTS = {
     "bare generator": "-2λ,2λ,0\n1/8,-λ-1/8,λ\n0,1/8,-1/8\n",
     "aligned": "      S1    S2    S3\nS1    -     2 λ   -\nS2    1/8   -     λ\nS3    -     1/8   "
     "-\n",
+    "aligned with empty cells": "      S1    S2    S3\nS1          2λ\n"
+    "S2    1/8         λ\nS3         "
+    " "
+    "1/8\n",
+    "from above the columns": ",From,,\nTo,S1,S2,S3\nS1,,1/8,\nS2,2λ,,1/8\nS3,,λ,\n",
+    "totals and remarks": "State,S1,S2,S3,Total,Remarks\nS1,,2λ,,2λ,new\nS2,1/8,,λ,λ+1/8,worn\n"
+    "S3,,1/8,,1/8,\n",
+    "a factor and a transposition": r"Q = \frac18\begin{pmatrix} 0 & 1 & 0 \\ 16\lambda & 0 & 1 \\ 0 & 8\lambda "
+    r"& "
+    r"0 "
+    r"\end{pmatrix}^T",
+    "entry by entry": "%{\nQ = [0 1; 1 0]\n%}\nQ = zeros(3);\nQ(1,2) = 2*lambda; "
+    "Q(2,1) = 1/8;\nQ(2,3) = lambda; Q(3,2) = 1/8 % per hour\nQ = Q - diag(sum(Q,2));",
+    "matrix equation": r"\begin{bmatrix}\dot{P}_1\\\dot{P}_2\\\dot{P}_3\end{bmatrix} = "
+    r"\begin{bmatrix}-2\lambda&1/8&0\\2\lambda&-\lambda-1/8&1/8\\0&\lambda&-1/8\end{bmatrix}\begin{bmatrix}P_1\\P_2\\P_3\end{bmatrix}",
+    "ode45": "function dp = f(t, p)\ndp(1) = -2*lambda*p(1) + p(2)/8;\ndp(2) = 2*lambda*p(1) - "
+    "(lambda + 1/8)*p(2) + p(3)/8;\ndp(3) = lambda*p(2) - p(3)/8;\nend",
     "markdown": "# Rates\n\n| | S1 | S2 | S3 |\n|---|:-:|--|--|\n| **S1** | | `2*lambda` | |\n| "
     "**S2** "
     "| 1/8 | | λ |\n| **S3** | | 1/8 | |\n",
@@ -55,8 +72,10 @@ TEXTS = {
     r"1/8, "
     r"-1/8}}",
     "python": "Q = Matrix([[0, 2*lambda_, 0],\n [0.125, 0, lambda_],\n [0, 0.125, 0]])",
-    "latex equations": r"""\begin{align} \frac{dP_1(t)}{dt} &= -2\lambda P_1(t) + \tfrac18 P_2(t), \\
-        \frac{d}{dt}P_2(t) &= 2\lambda P_1(t) - (\lambda + 1/8)P_2(t) + \nonumber \\ &+ 0.125P_3(t) \\
+    "latex equations": r"""\begin{align}
+        \frac{dP_1(t)}{dt} &= -2\lambda P_1(t) + \tfrac18 P_2(t), \\
+        \frac{d}{dt}P_2(t) &= 2\lambda P_1(t) - (\lambda + 1/8)P_2(t) + \nonumber \\
+        &+ 0.125P_3(t) \\
         \dot{P}_3 &= \lambda P_{2} - P_3/8. \end{align}""",
     "plain equations": "dP1/dt = -2*lambda*P1 + P2/8\nP2'(t) + (lambda + 1/8)*P2(t) = "
     "2*lambda*P1(t) "
@@ -181,6 +200,24 @@ def test_equations_and_scripts_bring_their_own_settings():
         == 1
     )
     assert symrel.Model("a = 0.5; b = 2;\nQ = [-a a; b -b];", down=["S2"]).mtsf().evaluate() == 2
+
+
+def test_a_rounded_diagonal():
+    assert symrel.Model(",a,b\na,-0.142857,1/7\nb,2,-2\n", down=["b"]).mtsf().expr == 7
+
+
+@pytest.mark.parametrize(
+    "start",
+    [
+        "P(0) = [0; 1]",
+        "p0 = [0 1];",
+        r"\mathbf{P}(0) = (0, 1)^T",
+        r"P(0) = \begin{bmatrix}0&1\end{bmatrix}",
+    ],
+)
+@pytest.mark.parametrize("model", ["Q = [-a a; b -b]", "P1' = -a*P1 + b*P2\nP2' = a*P1 - b*P2"])
+def test_the_start_that_a_text_states(model, start):
+    assert symrel.Model(f"{model}\n{start}").probability("S2", 0).expr == 1
 
 
 def test_a_second_print_of_the_model_is_compared():

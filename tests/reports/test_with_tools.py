@@ -113,7 +113,8 @@ def test_a_report_in_chromium(tmp_path, name, width):
         f'<script>{listener}</script><iframe src="report.html" width="{width}" '
         'height="800"></iframe>'
     )
-    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync".split()
+    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-sync".split()
+    flags += ["--disable-background-networking", "--disable-component-update"]
     flags += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
     command = [
         shutil.which("chromium") or "chrome",

@@ -174,3 +174,18 @@ def test_durations_as_spreadsheets_save_them(cli, tmp_path):
     )
     (group,) = fit(cli, tmp_path, text.encode("utf-16")).json["groups"]
     assert (group["failure_rate"], group["repair_rate"]) == (1 / 48, 1 / 1.5)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Date,Start time,End time\n2023-03-01,10.30,12.45\n",
+        "Start,Duration (min)\n2023-03-01 10:30,135\n",
+        "Season,Start,End\nSummer,2023-03-01 21:45,2023-03-01 24:00\n",
+        "Start,End\n44986.5,44986.59375\n",
+        "Group,Time to failure (days),Time to repair\na,3,2:15\nTotal,3,2:15\n",
+    ],
+)
+def test_other_shapes_of_a_log(cli, tmp_path, text):
+    (group,) = fit(cli, tmp_path, text).json["groups"]
+    assert group["repair_rate"] == pytest.approx(1 / 2.25)

@@ -139,6 +139,11 @@ def test_a_trend_in_time_is_not_proved_by_points():
     assert two_units().reliability().verify_trend("increasing", "lambda").verdict == "refuted"
 
 
+def test_reliability_falls_with_time():
+    assert two_units().reliability().verify_trend("decreasing", "t").verdict == "proved"
+    assert SINGLE.reliability().verify_trend("increasing", "mu").verdict == "refuted"
+
+
 def test_approximations():
     n, mtbf, mttr = sympy.symbols("N MTBF MTTR")
     assert same(

@@ -23,7 +23,7 @@ from symrel import limits
 from symrel.algebra.polynomial import Poly, common_ring, ring_of, roughly
 from symrel.algebra.ratio import Ratio, sum_of
 from symrel.derive.balance.elimination import eliminate
-from symrel.derive.balance.minors import expansion_cost, minors, ordered
+from symrel.derive.balance.minors import expansion_cost, minors, ordered, positive_unit
 from symrel.derive.balance.peeling import core_size, peel, plan_moves
 from symrel.derive.balance.reversible import detailed_balance
 from symrel.derive.balance.shadow import Shadow
@@ -47,8 +47,10 @@ _HOPELESS_TERMS = 10**13
 
 
 def by_minors(system: System, links: Links, budget: Budget) -> PolynomialWeights:
-    equations = ordered(independent(balance_equations(system.rates)))
-    weights = minors(equations, list(links), system.ring.constant(1), budget.product)
+    every = balance_equations(system.rates)
+    equations, numbers = ordered(independent(every)), {id(e): k for k, e in enumerate(every)}
+    one = system.ring.constant(positive_unit([numbers[id(equation)] for equation in equations]))
+    weights = minors(equations, list(links), one, budget.product)
     return PolynomialWeights(system, weights, lambda: Shadow(system, links))
 
 

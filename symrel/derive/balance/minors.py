@@ -9,6 +9,7 @@ occur in no later equation: it can be part of no maximal minor.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import combinations
 from typing import Any
 
 
@@ -20,6 +21,17 @@ def ordered(equations: Iterable[Mapping[int, Any]]) -> list[Mapping[int, Any]]:
         order.append(remaining.pop(best))
         met |= order[-1].keys()
     return order
+
+
+def positive_unit(order: Sequence[int]) -> int:
+    """The `one` that makes a chain's weights positive, which saves negating long polynomials.
+
+    `order` has the numbers of the balance equations that are used: all but one.
+    """
+    size = len(order)
+    left_out = size * (size + 1) // 2 - sum(order)
+    inversions = sum(a > b for a, b in combinations(order, 2))
+    return -1 if (inversions + left_out + size + (size + 1) // 2) % 2 else 1
 
 
 def expansion_cost(
@@ -61,7 +73,11 @@ def minors(
     """The solution, over any commutative ring. An unknown whose minor is zero may be absent."""
     level = {0: one}
     for entries, done in _stages(equations, unknowns):
-        signed = [(own, (entry, -entry)) for own, entry in entries.items()]
+        # With every other column negated, the minors come out with their alternating signs.
+        signed = [
+            (own, (entry, -entry) if own.bit_length() % 2 else (-entry, entry))
+            for own, entry in entries.items()
+        ]
         grown: dict[int, Any] = {}
         # Long entries come last, so that fewer sums have to carry their terms.
         for own, entry in sorted(signed, key=lambda pair: len(pair[1][0])):
@@ -72,7 +88,7 @@ def minors(
         level = {used: minor for used, minor in grown.items() if minor}
     everything = (1 << len(unknowns)) - 1
     return {
-        unknown: -level[everything ^ 1 << k] if k % 2 else level[everything ^ 1 << k]
+        unknown: level[everything ^ 1 << k]
         for k, unknown in enumerate(unknowns)
         if everything ^ 1 << k in level
     }

@@ -9,12 +9,13 @@ from symrel.algebra.polynomial import natural_key
 from symrel.chain.expression import MINUS_ONE, Expression
 from symrel.errors import Faults, InputError, quoted
 from symrel.notation import tree
+from symrel.notation.lexer import NotationError
 from symrel.notation.printers import plain
 from symrel.notation.statements import Statement, statements
 from symrel.notation.tree import Name, Node
 from symrel.readers.cells import CellReader
 from symrel.readers.draft import Draft
-from symrel.readers.formats.helpers import Helpers, mathematics, side_text
+from symrel.readers.formats.helpers import Helpers, side_text
 from symrel.readers.matrix import Grid, read_columns
 
 _INDEX = r"(?:_?\{(?:[^{}]|\{[^{}]*\})*\}|_[A-Za-z0-9]+|\d+|[₀-₉]+)"
@@ -46,23 +47,33 @@ def _state(index: str) -> str:
 def probability_state(text: str) -> str | None:
     """The state of P_1(t), P1(s) or the like."""
     match = re.fullmatch(
-        rf"(?:\\dot ?\{{?)?(?:[Pp]|\\pi)\}}?({_INDEX})(?:\^\{{?\*\}}?)?(?:\(.*\))?", text
+        rf"(?:\\dot ?\{{?)?(?:[Pp]|\\pi)\}}?'?({_INDEX})(?:'|\^\{{?\*\}}?)?(?:\(.*\))?", text
     )
     return _state(match[1]) if match else None
 
 
-def read_equations(text: str, origin: str, cells: CellReader) -> Draft | None:
+def read_equations(helpers: Helpers, cells: CellReader) -> Draft | None:
     """None if the text holds no differential equation."""
-    if "=" not in text:
-        return None
-    text = mathematics(text)
     sides = [
-        (statement, [" ".join(side_text(text, side).split(" ")) for side in statement])
-        for statement in statements(text)
+        (statement, [side_text(helpers.text, side) for side in statement])
+        for statement in statements(helpers.text)
     ]
+    if re.search(r"\bd[Pp](?:dt)?\(\d", helpers.text):  # as for MATLAB's ode45
+        sides = [
+            (
+                statement,
+                [
+                    re.sub(
+                        r"\b(d?)[Pp](?:dt)?\((\d+)\)", lambda p: f"P{p[2]}" + "'" * len(p[1]), text
+                    )
+                    for text in texts
+                ],
+            )
+            for statement, texts in sides
+        ]
     for letter in ("P", "p", r"(?:\\pi|π)"):
-        reader = _EquationReader(letter, Helpers(text, origin, cells), cells)
-        if any(len(texts) == 2 and reader.is_equation(texts) for _, texts in sides):
+        reader = _EquationReader(letter, helpers, cells)
+        if any(reader.is_equation(texts) for _, texts in sides):
             return reader.read(sides)
     return None
 
@@ -75,12 +86,13 @@ class _EquationReader:
         self._derivative = re.compile(_derivative(letter))
         self._operator = re.compile(rf"[(\[] *{_BY_T} *([-+][^=]*)[)\]] *({letter}{_INDEX}{_OF_T})")
         self._probability = re.compile(
-            rf"(?<![A-Za-z]){letter}({_INDEX}){_OF_T}|{letter}({_INDEX}) ?[(\[] ?t ?[)\]]"
+            rf"(?<![A-Za-z]){letter}({_INDEX}){_OF_T}|{letter}({_INDEX}) ?[(\[] ?t ?[)\]]|"
+            rf"(?<=[a-z])P({_INDEX})"
         )
         self._unknowns: dict[str, tuple[str, bool]] = {}
 
     def is_equation(self, sides: list[str]) -> bool:
-        return any(
+        return len(sides) > 1 and any(
             self._derivative.search(side) or self._operator.search(side)
             for side in map(_one_line, sides)
         )
@@ -88,10 +100,12 @@ class _EquationReader:
     def read(self, sides: list[tuple[Statement, list[str]]]) -> Draft:
         equations, initial = [], dict[str, object]()
         for statement, texts in sides:
-            if len(texts) == 2 and self.is_equation(texts):
-                equations.append((self._helpers.place(statement[1][0]), texts))
-            elif re.match(rf"{self._letter}({_INDEX})? ?\(0\)", texts[0]):
-                initial |= self._initial(texts)
+            if self.is_equation(texts):
+                equations.append((self._helpers.place(statement[1][0]), texts[-2:]))
+            elif re.match(rf"{self._letter}{_INDEX} ?\(0\)", texts[0]):
+                initial |= {
+                    state: texts[-1] for side in texts[:-1] if (state := probability_state(side))
+                }
             else:
                 self._helpers.define(statement)
         rows: dict[str, dict[str, Expression]] = {}
@@ -124,19 +138,9 @@ class _EquationReader:
             if rate
         }
         draft = read_columns(states, grid, lambda i, _: places[states[i]])
-        draft.values = self._helpers.values
-        by_place = [value for key, value in initial.items() if key.startswith("#")]
-        if len(by_place) == len(states):
-            draft.initial = dict(zip(states, by_place, strict=True))
-        elif not by_place and any(value != "0" for value in initial.values()):
+        if any(value != "0" for value in initial.values()):
             draft.initial = {state: value for state, value in initial.items() if state in rows}
-        return draft
-
-    def _initial(self, texts: list[str]) -> dict[str, object]:
-        """From P(0) = [1, 0, 0], or P_1(0) = 1."""
-        if vector := re.fullmatch(r"[\[(]([^()\[\]]*)[\])](?:\^\{?(?:T|\\top)\}?|')?", texts[-1]):
-            return {f"#{k}": value.strip() for k, value in enumerate(vector[1].split(","))}
-        return {state: texts[-1] for side in texts[:-1] if (state := probability_state(side))}
+        return self._helpers.completed(draft)
 
     def _parsed(self, side: str) -> Node:
         def named(found: re.Match[str], derivative: bool) -> str:
@@ -153,7 +157,10 @@ class _EquationReader:
 
         side = self._operator.sub(r" d/dt \2 + (0 \1) \2", _one_line(side))
         side = self._derivative.sub(lambda found: named(found, True), side)
-        return self._cells.tree(self._probability.sub(lambda found: named(found, False), side))
+        try:
+            return self._cells.tree(self._probability.sub(lambda found: named(found, False), side))
+        except NotationError as error:  # its caret would show the names that stand in
+            raise InputError(error.reason) from None
 
     def _row(self, left: str, right: str) -> tuple[str, dict[str, Expression]]:
         """The state whose derivative the equation gives, and the coefficient of each state."""

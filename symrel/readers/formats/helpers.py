@@ -1,4 +1,4 @@
-"""The definitions beside a matrix or equations, such as y_1 = -(a + b)."""
+"""What stands beside a matrix or equations: y_1 = -(a + b), or P(0) = [1, 0]."""
 
 from __future__ import annotations
 
@@ -8,9 +8,12 @@ from symrel import limits
 from symrel.chain.expression import Expression
 from symrel.errors import InputError, LimitError, located
 from symrel.notation import tree
-from symrel.notation.statements import Statement, head_of, tidied, without_layout
+from symrel.notation.statements import Statement, head_of
+from symrel.notation.tidying import blanked, tidied, without_layout
 from symrel.notation.tree import Node
 from symrel.readers.cells import CellReader
+from symrel.readers.draft import Draft
+from symrel.readers.formats.matrix_syntax import matlab_row
 
 # A sentence, or a command of MATLAB or LaTeX that defines nothing.
 _PROSE = re.compile(
@@ -20,9 +23,16 @@ _PROSE = re.compile(
 )
 
 
-def mathematics(text: str) -> str:
-    """The text without its lines of prose, at the same offsets."""
-    return tidied(_PROSE.sub(lambda line: " " * len(line[0]), text))
+_COMMENT = re.compile(r"(?ms)^[ \t]*%\{[ \t]*$.*?^[ \t]*%\}|(?<!\\)%[^\n]*")
+_LIST = (
+    r"(?:\\left)?(?:\[[^\[\]=]*\]|\([^()=]*\)|\{[^{}=]*\}|"
+    r"\\begin\{\w*matrix\}[^=]{0,2000}?\\end\{\w*matrix\})"
+)
+# P(0) or p0, and after it one list or several; the last has the numbers.
+_START = re.compile(
+    r"(?:\\[a-z]+\{)?(?<![A-Za-z])(?:[Pp]i?|\\pi)\}?(?:_?\{?0\}?| ?\(0\))"
+    rf"(?:[\s&]*(?:\\\\[\s&]*)?=[\s&]*({_LIST})(?:\.?'|\^\{{?(?:T|\\top)\}}?)?)+(?![ \t]*[-+*/\w])"
+)
 
 
 def side_text(text: str, span: tuple[int, int]) -> str:
@@ -36,26 +46,55 @@ def side_text(text: str, span: tuple[int, int]) -> str:
 
 
 class Helpers:
-    """A definition by a number is a parameter's value; any other is written out where used."""
+    """A text's mathematics, with its definitions and its start.
+
+    A definition by a number is a parameter's value; any other is written out where it is used.
+    """
 
     def __init__(self, text: str, origin: str, cells: CellReader) -> None:
-        self._text, self._origin, self._cells = text, origin, cells
+        self._origin, self._cells = origin, cells
+        self._start: tuple[int, list[str]] | None = None
+        self.text = _START.sub(
+            self._take_start,
+            tidied(_PROSE.sub(blanked, _COMMENT.sub(blanked, text)), parameters={"h"}),
+        )
         self._given: dict[str, tuple[str, str]] = {}
         self._done: dict[str, Node] = {}
         self._open: list[str] = []
         self._parts = 0
-        self.values: dict[str, object] = {}
+        self._values: dict[str, object] = {}
+
+    def _take_start(self, found: re.Match[str]) -> str:
+        inside = without_layout(found[1].replace("&", ",").replace("\\\\", ",")).strip()
+        shares = matlab_row(re.sub(r"[;\n]", ",", inside[1:-1] if inside[:1] in "[({" else inside))
+        if len(shares) < 2:
+            return found[0]
+        self._start = found.start(), shares
+        return blanked(found)
+
+    def completed(self, draft: Draft) -> Draft:
+        """With the values and the start that the text gives."""
+        draft.values = self._values
+        if self._start:
+            at, shares = self._start
+            if len(shares) != len(draft.states):
+                raise InputError(
+                    f"{self.place(at)}: the start has {len(shares)} entries, and there are "
+                    f"{len(draft.states)} states. Correct it."
+                )
+            draft.initial = dict(zip(draft.states, shares, strict=True))
+        return draft
 
     def place(self, at: int) -> str:
-        return f"{self._origin}, line {self._text.count(chr(10), 0, at) + 1}"
+        return f"{self._origin}, line {self.text.count(chr(10), 0, at) + 1}"
 
     def define(self, statement: Statement) -> None:
-        head = head_of(self._text[slice(*statement[0])])
+        head = head_of(self.text[slice(*statement[0])])
         if (
             head
             and head.argument is None
             and len(statement) == 2
-            and (body := side_text(self._text, statement[1]))
+            and (body := side_text(self.text, statement[1]))
         ):
             with located(place := self.place(statement[1][0])):
                 name = self._cells.name(head.name)
@@ -84,7 +123,7 @@ class Helpers:
         with located(place):
             own = self._done[node.name] = self._done.get(node.name) or self._cells.tree(body)
             if not tree.names_in(own) and (Expression.read(own).value.constant or 0) >= 0:
-                self.values[node.name] = body
+                self._values[node.name] = body
                 return node
         self._open.append(node.name)
         try:

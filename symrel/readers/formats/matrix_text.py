@@ -1,138 +1,146 @@
-"""A matrix as LaTeX, MATLAB, Mathematica, Maple or Python writes it."""
+"""A matrix in a paper or a script, with all that stands around it."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
-from typing import NamedTuple
 
-from symrel.errors import InputError, located
-from symrel.notation.statements import statements, without_layout
+from symrel.errors import InputError, located, quoted
+from symrel.notation import tree
+from symrel.notation.statements import Statement, statements
+from symrel.notation.tree import Name, Node
 from symrel.readers.cells import CellReader, Unreadable
 from symrel.readers.draft import Draft
 from symrel.readers.formats.equations import probability_state
-from symrel.readers.formats.helpers import Helpers, mathematics
+from symrel.readers.formats.helpers import Helpers, side_text
+from symrel.readers.formats.matrix_syntax import Matrix, bracketed_matrices, latex_matrices
 from symrel.readers.matrix import read_matrix
 
-_BEGIN = re.compile(r"\\begin\{((?:[bpvBV]|small)?matrix|array)\}(?:(?<=array\})\s*\{[^{}]*\})?")
-_BRACKET = re.compile(r"[\[\]{}]")
+# Stand for the matrix that is read, and for any other, each as long as the text it replaces.
+_THIS, _OTHER = "\ue000", "\ue001"
+_TRANSPOSE = re.compile(
+    r"\.?'|\^\s*\{?\s*(?:T|\\top|\\intercal|\\math[a-z]+\{T\})\s*\}?|\.T\b|\b[Tt]ranspose(?=[(\[])"
+)
+_WRAPPER = re.compile(r"(?:\b\w+\.)?\b(?:[Mm]atrix|array|sym|MatrixForm)(?=[(\[])|//\s*MatrixForm")
+_VECTOR = re.compile(
+    rf"(?:[*x]|\\times|\\cdot)?\s*(?:[(\[]\s*{_OTHER}+\s*[)\]]|{_OTHER}+"
+    r"|(?:\\[a-z]+\{)?(?<![A-Za-z_])(?:P|\\pi)(?![\w])\}?(?:\([ts]\))?)\s*(?:\*|\\cdot)?"
+)
 _MOST_MATRICES = 200
 
 
-class _Matrix(NamedTuple):
-    start: int
-    end: int
-    rows: list[list[str]]
-
-
-def read_matrix_text(text: str, origin: str, cells: CellReader) -> Draft | None:
+def read_matrix_text(helpers: Helpers, cells: CellReader) -> Draft | None:
     """None if the text holds no matrix."""
-    text = mathematics(text)
-    found = list(_latex_matrices(text)) or list(_bracketed_matrices(text))
-    wide = [m for m in found if len(m.rows) > 1 and max(map(len, m.rows)) > 1]
+    found = list(latex_matrices(helpers.text)) or list(bracketed_matrices(helpers.text))
+    wide = [matrix for matrix in found if not matrix.is_vector]
     if not wide:
         return None
     matrix = max(wide, key=lambda m: len(m.rows))
-    helpers, rest = Helpers(text, origin, cells), text
-    for start, end, _ in found[:_MOST_MATRICES]:
-        rest = (
-            rest[:start] + "(" + re.sub(r"[^\n]", " ", rest[start + 1 : end - 1]) + ")" + rest[end:]
-        )
-    for statement in statements(rest):
-        if not any(statement[0][0] <= m.start < statement[-1][1] for m in found[:_MOST_MATRICES]):
-            helpers.define(statement)
-    whole = helpers.place(matrix.start)
-
-    def place(i: int, j: int) -> str:
-        return f"{whole}, row {i + 1}, column {j + 1} of the matrix"
-
-    def entry(i: int, j: int, cell: str) -> object:
-        try:
-            with located(place(i, j)):
-                return helpers.written_out(cells.tree(cell))
-        except InputError as error:
-            return Unreadable(str(error).removeprefix(place(i, j) + ": "))
-
-    rows = [[entry(i, j, cell) for j, cell in enumerate(row)] for i, row in enumerate(matrix.rows)]
-    vectors = [
-        [row[0] for row in m.rows]
-        for m in found
-        if len(m.rows) == len(rows) and all(len(row) == 1 for row in m.rows)
-    ]
-    named = ([probability_state(cell) or "" for cell in vector] for vector in vectors)
-    states = next(
-        (names for names in named if len(set(names) - {""}) == len(rows)),
-        [f"S{k + 1}" for k in range(len(rows))],
-    )
-    draft = read_matrix(
-        states, rows, cells, place, whole, transposed=bool(re.match(r"\.?'", text[matrix.end :]))
-    )
-    draft.values = helpers.values
-    if any("I − A" in reading for reading in draft.readings):  # then a vector of numbers is P(0)
-        for vector in vectors:
-            if all(re.fullmatch(r"[\d./]+", cell) for cell in vector):
-                draft.initial = dict(zip(states, vector, strict=True))
+    draft = _Script(helpers, cells, matrix, found[:_MOST_MATRICES]).draft()
     if len({str(m.rows) for m in wide}) > 1:
-        draft.warnings.append(f"{whole}: the text holds several matrices, and this one is read.")
+        draft.warnings.append(
+            f"{helpers.place(matrix.start)}: the text holds several matrices, and this one is read."
+        )
     return draft
 
 
-def _latex_matrices(text: str) -> Iterator[_Matrix]:
-    position = 0
-    while (begin := _BEGIN.search(text, position)) and (
-        end := text.find(closing := rf"\end{{{begin[1]}}}", begin.end())
-    ) >= 0:
-        lines = re.split(
-            r"\\\\(?:\[[-\d. ]+[a-z]{2}\])?|\\cr\b", text[begin.end() : end].replace(r"\hline", "")
+class _Script:
+    def __init__(
+        self, helpers: Helpers, cells: CellReader, matrix: Matrix, found: list[Matrix]
+    ) -> None:
+        self._helpers, self._cells, self._matrix, self._found = helpers, cells, matrix, found
+        self._whole, self._text = helpers.place(matrix.start), helpers.text
+        for other in (*found, matrix):
+            mark = _THIS if other is matrix else _OTHER
+            self._text = (
+                self._text[: other.start]
+                + mark * (other.end - other.start)
+                + self._text[other.end :]
+            )
+        self._name, self._transposed = "", False
+        self._scaled: Node = Name("matrix")
+
+    def draft(self) -> Draft:
+        for statement in statements(self._text):
+            self._read(statement, [side_text(self._text, side) for side in statement])
+        rows = [
+            [self._entry(i, j, cell) for j, cell in enumerate(row)]
+            for i, row in enumerate(self._matrix.rows)
+        ]
+        size = len(rows)
+        vectors = [
+            cells
+            for m in self._found
+            if m.is_vector and len(cells := [x for row in m.rows for x in row]) == size
+        ]
+        named = ([probability_state(cell) or "" for cell in vector] for vector in vectors)
+        states = next(
+            (names for names in named if len(set(names) - {""}) == size),
+            [f"S{k + 1}" for k in range(size)],
         )
-        position = end + len(closing)
-        if "=" not in text[begin.end() : end]:
-            rows = [
-                [without_layout(cell).strip() for cell in line.split("&")]
-                for line in lines
-                if line.strip()
-            ]
-            yield _Matrix(begin.start(), position, rows)
+        draft = read_matrix(states, rows, self._cells, self._place, self._whole, self._transposed)
+        if any(
+            "I − A" in reading for reading in draft.readings
+        ):  # then a vector of numbers is P(0)
+            for vector in vectors:
+                if all(re.fullmatch(r"[\d./]+", cell) for cell in vector):
+                    draft.initial = dict(zip(states, vector, strict=True))
+        return self._helpers.completed(draft)
 
+    def _place(self, i: int, j: int) -> str:
+        return f"{self._whole}, row {i + 1}, column {j + 1} of the matrix"
 
-def _bracketed_matrices(text: str) -> Iterator[_Matrix]:
-    opened: list[int] = []
-    for mark in _BRACKET.finditer(text):
-        if mark[0] in "[{":
-            opened.append(mark.start())
-        elif opened:
-            start = opened.pop()
-            if len(opened) > 2:
-                continue
-            inside = text[start + 1 : mark.start()]
-            if inside.lstrip()[:1] == text[start] and inside.rstrip(", \n")[-1:] == mark[0]:
-                rows = [
-                    _split(row.strip()[1:-1], ",") for row in _split(inside, ",") if row.strip()
-                ]
-                yield _Matrix(start, mark.end(), [[cell.strip() for cell in row] for row in rows])
-            elif not opened and mark[0] == "]" and not re.match(r"\s*[{\[]", inside):
-                lines = _split(re.sub(r"\.\.\.[^\n]*\n", " ", inside), ";\n")
-                yield _Matrix(
-                    start, mark.end(), [_matlab_row(line) for line in lines if line.strip()]
-                )
+    def _read(self, statement: Statement, sides: list[str]) -> None:
+        """Nothing that changes the matrix may be passed over."""
+        if own := [side for side in sides if _THIS in side]:
+            self._name = sides[0] if re.fullmatch(r"\w+", sides[0]) else ""
+            with located(self._whole):
+                self._surroundings(own[0])
+        elif self._name and len(sides) > 1 and re.match(rf"{self._name}\b", sides[0]):
+            with located(self._helpers.place(statement[1][0])):
+                self._assign(sides)
+        elif not any(_OTHER in side for side in sides):
+            self._helpers.define(statement)
 
+    def _surroundings(self, side: str) -> None:
+        """A factor, a transposition, and the vectors that the matrix multiplies."""
+        side, transpositions = _TRANSPOSE.subn("", _VECTOR.sub(" ", _WRAPPER.sub("", side)))
+        self._transposed = transpositions % 2 == 1
+        text = re.sub(f"{_THIS}+", " matrix ", side.replace(".*", "*"))
+        try:
+            self._scaled = self._cells.tree(text)
+            value = self._cells.expression(self._scaled).value.powers_of("matrix")
+        except InputError:
+            value = []
+        if len(value) != 2 or value[0] or "matrix" in value[1].names:
+            raise InputError(
+                f"cannot read what stands around the matrix: {quoted(' '.join(text.split()))}. "
+                "Leave only a factor there."
+            )
 
-def _split(text: str, separators: str) -> list[str]:
-    """At the separators that stand outside all brackets."""
-    parts, depth, start = [], 0, 0
-    for mark in re.finditer(rf"[()\[\]{{}}{separators}]", text):
-        depth += (mark[0] in "([{") - (mark[0] in ")]}")
-        if not depth and mark[0] in separators:
-            parts.append(text[start : mark.start()])
-            start = mark.end()
-    return [*parts, text[start:]]
+    def _assign(self, sides: list[str]) -> None:
+        """Q(3, 1) = r; filling in the diagonal changes nothing."""
+        rows = self._matrix.rows
+        if re.fullmatch(rf"{self._name}-diag\(sum\({self._name},2\)\)", sides[-1].replace(" ", "")):
+            return
+        entry = re.fullmatch(r"\w+\( *(\d{1,5}) *, *(\d{1,5}) *\)", sides[0])
+        i, j = (int(k) - 1 for k in entry.groups()) if entry else (-1, -1)
+        if (
+            not (0 <= i < len(rows) and 0 <= j < len(rows[i]))
+            or self._transposed
+            or self._scaled != Name("matrix")
+        ):
+            raise InputError(
+                f"this changes {self._name} in a way that is not read. "
+                "Write the change into the matrix."
+            )
+        rows[i][j] = sides[-1]
 
-
-def _matlab_row(line: str) -> list[str]:
-    """As MATLAB reads it: `a -b` is two entries, and `a - b` is one."""
-    closed = re.sub(
-        r" ?([*/^]) ?| ([-+]) |(?<=[-+]) ",
-        lambda gap: gap[1] or gap[2] or "",
-        " ".join(line.split()),
-    )
-    return [cell for cell in _split(closed, ", ") if cell]
+    def _entry(self, i: int, j: int, cell: str) -> object:
+        if cell == "0":
+            return cell
+        try:
+            with located(self._place(i, j)):
+                node = self._cells.tree(cell)
+                return self._helpers.written_out(tree.substitute(self._scaled, {"matrix": node}))
+        except InputError as error:
+            return Unreadable(str(error).removeprefix(self._place(i, j) + ": "))

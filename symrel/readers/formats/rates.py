@@ -10,15 +10,19 @@ from symrel.errors import InputError
 from symrel.readers.cells import CellReader
 from symrel.readers.draft import Draft
 from symrel.readers.formats.equations import read_equations
+from symrel.readers.formats.grid import GridReader
+from symrel.readers.formats.helpers import Helpers
 from symrel.readers.formats.matrix_text import read_matrix_text
-from symrel.readers.formats.sheet import has_tabular, text_sheets
-from symrel.readers.formats.table import read_table
+from symrel.readers.formats.sheet import Sheet, has_tabular, text_sheets
+from symrel.readers.formats.spelling import Spelling
+from symrel.readers.formats.transition_list import ListReader
 from symrel.readers.formats.workbook import is_workbook, workbook_sheets
 from symrel.readers.text import decoded
 
 _MATRIX = re.compile(
-    r"\\begin\{(?:\w*matrix|array)\}|(?:^|=|Matrix\(|array\(|sym\()[ \t]*(?:\[|\{\s*\{)", re.M
+    r"\\begin\{(?:\w*matrix|array)\}|(?:^|=[^=\n]{0,60}?)[ \t]*(?:\[|\{\s*\{|zeros\()", re.M
 )
+_MOST_TITLE_ROWS = 30
 _ADVICE = (
     "Give a grid with the same states above and beside it, or columns headed from, to and rate."
 )
@@ -41,7 +45,7 @@ def read_rates_file(file: RatesFile, cells: CellReader, sheet_name: str | None =
         return draft
     sheets = workbook_sheets(data, str(path), sheet_name)
     for sheet in sheets:
-        if found := read_table(sheet, cells):
+        if found := _read_table(sheet, cells):
             if len(sheets) > 1:
                 found.readings.append(
                     f"{sheet.origin}: this sheet is read. Name another with --sheet, or sheet = ..."
@@ -52,11 +56,23 @@ def read_rates_file(file: RatesFile, cells: CellReader, sheet_name: str | None =
 
 def read_rates_text(text: str, origin: str, cells: CellReader) -> Draft:
     if not has_tabular(text):
-        if draft := read_equations(text, origin, cells):
+        if _MATRIX.search(text) and (
+            draft := read_matrix_text(Helpers(text, origin, cells), cells)
+        ):
             return draft
-        if _MATRIX.search(text) and (draft := read_matrix_text(text, origin, cells)):
+        if "=" in text and (draft := read_equations(Helpers(text, origin, cells), cells)):
             return draft
     for sheet in text_sheets(text, origin):
-        if draft := read_table(sheet, cells):
+        if draft := _read_table(sheet, cells):
             return draft
     raise InputError(f"{origin}: found no rate table, matrix or Kolmogorov equations. {_ADVICE}")
+
+
+def _read_table(sheet: Sheet, cells: CellReader) -> Draft | None:
+    spelling = Spelling(sheet)
+    listing, grid = ListReader(sheet, spelling), GridReader(sheet, spelling, cells)
+    for attempt in (listing.headed, grid.labelled, grid.bare, listing.bare):
+        for k, first in enumerate(sheet.rows[:_MOST_TITLE_ROWS]):
+            if draft := attempt(first, sheet.rows[k + 1 :]):
+                return draft
+    return None

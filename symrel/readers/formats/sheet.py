@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import re
+from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -12,11 +13,14 @@ from typing import Any, NamedTuple
 from symrel import limits
 from symrel.errors import InputError, LimitError
 
-_TABULAR = re.compile(r"\\begin\{(tabular[x*]?|longtable)\}")
+# An array with a rule after its first column has labels there.
+_TABULAR = re.compile(
+    r"\\begin\{(tabular[x*]?|longtable|array(?=\}\s*\{\|?[lcr]\|))\}|\\bordermatrix\s*\{"
+)
 _ARGUMENT = r"\s*\{((?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*)\}"
 _RULE = re.compile(
-    r"\\(?:hline|(?:top|mid|bottom)rule|addlinespace|centering|end(?:first)?head)\b|\\c(?:line|"
-    r"midrule)(?:\(\w*\))?\{[^}]*\}"
+    r"\\(?:hline|(?:top|mid|bottom)rule|addlinespace|centering|end(?:first)?head)\b"
+    r"|\\(?:row|cell)color(?:\[\w+\])?\{[^}]*\}|\\c(?:line|midrule)(?:\(\w*\))?\{[^}]*\}"
 )
 _FONT = re.compile(r"\\(?:text(?:bf|it|rm|sf|tt)?|emph|math(?:bf|rm)|bm|boldsymbol)" + _ARGUMENT)
 
@@ -70,10 +74,27 @@ def text_sheets(text: str, origin: str, one_column: bool = False) -> Iterator[Sh
         if delimiter in text:
             rows = _markdown_rows(lines) if delimiter == "|" else _csv_rows(text, delimiter, origin)
             yield _sheet(rows, origin, delimiter)
-    for gap in (r" {2,}", "\n" if one_column else r" +"):
-        yield _sheet(
-            ((k, re.split(gap, line.strip())) for k, line in enumerate(lines, 1)), origin, " "
-        )
+    for word in (r"\S+(?: \S+)*", r"\S.*" if one_column else r"\S+"):
+        found = [list(re.finditer(word, line)) for line in lines]
+        if aligned := _by_position(found):
+            yield _sheet(enumerate(aligned, 1), origin, "  ")
+        yield _sheet(enumerate(([cell[0] for cell in cells] for cells in found), 1), origin, " ")
+
+
+def _by_position(lines: list[list[re.Match[str]]]) -> list[list[str]] | None:
+    """Each cell in the column that it stands in, so that a cell may be empty. None if unaligned."""
+    ends: list[int] = []
+    for start, end in sorted(cell.span() for cells in lines if len(cells) > 1 for cell in cells):
+        ends[-1:] = [max(ends[-1], end)] if ends and start < ends[-1] else [*ends[-1:], end]
+    if not 0 < len(ends) <= 1 + max(map(len, lines)):
+        return None
+    rows = []
+    for cells in lines:
+        placed = {bisect_right(ends, cell.start()): cell[0] for cell in cells}
+        if len(placed) < len(cells):
+            return None
+        rows.append([placed.get(k, "") for k in range(max(placed, default=-1) + 1)])
+    return rows
 
 
 def _sheet(rows: Iterator[tuple[int, list[str]]], origin: str, delimiter: str) -> Sheet:
@@ -119,13 +140,17 @@ def _markdown_rows(lines: list[str]) -> Iterator[tuple[int, list[str]]]:
 def _latex_rows(text: str) -> Iterator[tuple[int, list[str]]]:
     text = re.sub(r"(?<!\\)%[^\n]*", "", text)
     start, end = 0, len(text)
-    if begin := _TABULAR.search(text):
+    text = re.sub(r"\\num\{([^{}]*)\}", r"\1", re.sub(r"\\texte[nm]dash(?:\{\})?", "-", text))
+    if (begin := _TABULAR.search(text)) and begin[1] is None:
+        body = re.compile(_ARGUMENT).match(text, begin.end() - 1)
+        start, end = body.span(1) if body else (begin.end(), end)
+    elif begin:
         widths = 2 if begin[1] in ("tabularx", "tabular*") else 1
         columns = re.compile(r"(?:\s*\[\w\])?" + _ARGUMENT * widths).match(text, begin.end())
         start = (columns or begin).end()
         end = found if (found := text.find(rf"\end{{{begin[1]}}}", start)) >= 0 else end
     number = text.count("\n", 0, start) + 1
-    for row in re.split(r"\\\\(?:\[[-\d. ]+[a-z]{2}\])?|\\tabularnewline", text[start:end]):
+    for row in re.split(r"\\\\(?:\[[-\d. ]+[a-z]{2}\])?|\\tabularnewline|\\cr\b", text[start:end]):
         row = _RULE.sub("", row)
         spread = re.sub(
             r"\\multicolumn\{(\d{1,2})\}" + _ARGUMENT * 2,

@@ -7,6 +7,7 @@ from typing import Any
 
 from symrel.errors import InputError, quoted
 from symrel.readers.cells import Unreadable, with_decimal_points
+from symrel.readers.draft import state_name
 from symrel.readers.formats.sheet import Row, Sheet
 
 _MONTH = r"(?:jan|feb|m[aä]r|apr|ma[iy]|ju[nl]|aug|sep|o[ck]t|nov|de[cz])[a-z]{0,6}\.?"
@@ -14,6 +15,25 @@ _DATE = re.compile(
     rf"(?i)\d\d?[-. ]+{_MONTH}(?:[-. ]+\d{{2,4}})?|{_MONTH}[- ]\d\d(?:\d\d)?"
     r"|(?:\d{4}([-/.])\d\d?\1\d\d?|\d\d?([-/.])\d\d?\2\d\d(?:\d\d)?)(?:[ T]\d\d?:[\d:]+)?"
 )
+_UNIT = re.compile(
+    r"(?i)[\d)] ?(?:per |/ ?(?:hrs?|hours?|days?|weeks?|months?|yrs?|years?|min|sec)\b)"
+    r"|(?:\.\d+|e-\d+) ?/ ?h$|\d (?:h|hrs?|hours?|days?|years?|FIT)(?:$|\^|⁻)"
+)
+
+
+def state_label(cell: Any) -> str:
+    """A state's name, without the marks of LaTeX around S_1."""
+    text = state_name(cell)
+    subscripted = re.fullmatch(r"\$? ?([A-Za-z]+_)\{?(\w+)\}? ?\$?|\$ ?(\w+) ?\$", text)
+    return "".join(subscripted.groups("")) if subscripted else text
+
+
+def heading_words(heading: object) -> str:
+    return re.sub(r"[\W_]+", " ", str(heading)).strip().casefold()
+
+
+def is_note(row: Row) -> bool:
+    return str(next(iter(row.cells.values()))).startswith(("# ", "% "))
 
 
 class Spelling:
@@ -33,7 +53,25 @@ class Spelling:
                 f"{quoted(cell)} is a date: a spreadsheet makes one of a fraction such as 1/8. "
                 "Format the cell as text and type it again, or write 0.125."
             )
-        if cell.startswith(("=", "#")):
+        if cell.startswith("#") or cell.casefold() in (
+            "n/a",
+            "na",
+            "nan",
+            "inf",
+            "none",
+            "null",
+            "tbd",
+            "true",
+            "false",
+        ):
+            return Unreadable(
+                f"{quoted(cell)} is no number or formula. Correct it, or leave the cell empty."
+            )
+        if _UNIT.search(cell):
+            return Unreadable(
+                f"{quoted(cell)} has a unit. Leave it out, and give all cells in one unit."
+            )
+        if cell.startswith("="):
             return Unreadable(
                 f"{quoted(cell)} is a spreadsheet formula with no value. "
                 "Write it as text, without the =."

@@ -13,7 +13,7 @@ from symrel.notation.abbreviate import Abbreviations, width
 from symrel.notation.sentence import counted, exact
 from symrel.notation.tree import Call, Name, Node
 from symrel.report import document as doc
-from symrel.report.diagram import laid_out, state_label
+from symrel.report.diagram import laid_out, short_labels, state_label
 from symrel.report.formulas import defined
 
 MOST_STATES_SHOWN = 64
@@ -83,8 +83,7 @@ def _without_empty(
     )
 
 
-def rate_table(chain: Chain) -> doc.Table:
-    labels = list(map(state_label, chain.states))
+def rate_table(chain: Chain, labels: Sequence[doc.Piece]) -> doc.Table:
     if len(chain) > _MOST_STATES_IN_GRID:
         rows = [[labels[i], labels[j], rate.written] for i, j, rate in chain.transitions()]
         return doc.Table(["From", "To", "Rate"], rows, "lll", "Transition rates.")
@@ -106,7 +105,7 @@ def transitions(spec: Spec, names: Abbreviations) -> Iterator[doc.Block]:
             f"The {count:,} transitions are too many to print; the model file lists them."
         )
         return
-    yield rate_table(chain)
+    yield rate_table(chain, short_labels(chain))
     if count <= _MOST_ARROWS and len(chain) <= MOST_STATES_SHOWN:
         labels = {
             (i, j): names.name(rate.written, "k")
@@ -177,6 +176,11 @@ def _matrix(chain: Chain, diagonal: list[Node], sign: int) -> list[list[Node]]:
     return rows
 
 
+def _tables_and_pictures(spec: Spec) -> Iterator[doc.Block]:
+    blocks = (*notation(spec), *transitions(spec, Abbreviations(spec.names())))
+    return (block for block in blocks if not isinstance(block, doc.Heading | doc.Paragraph))
+
+
 def overview(spec: Spec, page: bool) -> Iterator[doc.Block]:
     """A model at a glance, in a notebook or at Python's prompt."""
     chain = spec.chain
@@ -188,8 +192,4 @@ def overview(spec: Spec, page: bool) -> Iterator[doc.Block]:
         [doc.Strong(spec.title), f": {sizes}, {counted(len(spec.parameters), 'parameter')}."]
     )
     if count <= _MOST_ARROWS // 2:
-        yield from (
-            list(transitions(spec, Abbreviations(spec.names())))[1:]
-            if page
-            else [rate_table(chain)]
-        )
+        yield from ([*_tables_and_pictures(spec)] if page else [rate_table(chain, chain.states)])

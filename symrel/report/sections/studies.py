@@ -42,6 +42,14 @@ def sweep_rows(sweep: Sweep) -> list[list[float]]:
     return rows
 
 
+def _telling_digits(column: Sequence[float], fewest: int) -> int:
+    """More where the column would otherwise not change, as an availability near 1."""
+    changes = (
+        d for d in (fewest, _DIGITS) if 2 * len({f"{x:.{d}g}" for x in column}) > len(set(column))
+    )
+    return next(changes, 16)
+
+
 def sweep_table(sweep: Sweep, page: bool) -> doc.Table:
     header: list[doc.Line] = [Name(axis.name) for axis in sweep.axes]
     for series in sweep.series:
@@ -51,13 +59,21 @@ def sweep_table(sweep: Sweep, page: bool) -> doc.Table:
                 symbol(series.measure.written, series.spec) if page else series.measure.text,
             ]
         )
+    numbers = sweep_rows(sweep)
+    digits = [
+        _telling_digits(column, 6 if page else _DIGITS) for column in zip(*numbers, strict=True)
+    ]
     rows = [
-        [decimal(x, _DIGITS) if x == x else "undefined" for x in row] for row in sweep_rows(sweep)
+        [decimal(x, d) if x == x else "undefined" for x, d in zip(row, digits, strict=True)]
+        for row in numbers
     ]
     return doc.Table(header, rows, "l" * len(header))
 
 
 def crossings(sweep: Sweep) -> Iterator[doc.Block]:
+    for axis in sweep.axes if _several_models(sweep) else ():
+        for model in dict.fromkeys(s.model for s in sweep.series if not s.uses(axis.name)):
+            yield doc.Paragraph([f"{model} does not depend on ", Name(axis.name), "."])
     if not _several_models(sweep) or len(sweep.axes) > 1:
         return
     yield doc.Paragraph(

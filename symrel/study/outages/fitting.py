@@ -15,7 +15,7 @@ from scipy import stats
 from symrel.chain.declarations import Summary
 from symrel.errors import InputError, quoted, suggestion
 from symrel.notation.names import fresh, name_key
-from symrel.readers.outage_log import Log
+from symrel.readers.log_rows import Log
 
 _SEED = 1955
 _FEWEST_TESTED = 3

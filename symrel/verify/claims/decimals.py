@@ -6,12 +6,13 @@ import itertools
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 
 from flint import acb, fmpq
 
 from symrel.algebra.laplace import TIME
 from symrel.chain.points import complete_point, is_admissible, trial_points
-from symrel.chain.quantities import exact_value, free_names
+from symrel.chain.quantities import Mtsf, exact_value, free_names
 from symrel.derive.engine import Engine
 from symrel.derive.values import Evaluator
 from symrel.errors import UndefinedError
@@ -26,6 +27,7 @@ from symrel.verify.claims.values import printed_value
 _DOUBLE_DIGITS = range(15, 18)
 _DOUBLE_NOISE = Fraction(1, 10**15)
 _MOST_COEFFICIENTS = 80
+_FIT_WITH_TERMS_DROPPED = 0.35
 _FIT = 0.02  # what is left unexplained, as a share of what the rounding can explain
 
 
@@ -44,10 +46,16 @@ def single_number(node: Node) -> tuple[Number, Fraction] | None:
     return None
 
 
-def rounded_literals(node: Node) -> list[Number]:
+def rounded_literals(node: Node, fewest_digits: int = 1) -> list[Number]:
     """The decimals in a formula. 3.0 is the integer 3, and a power is exact."""
     if isinstance(node, Number):
-        return [node] if node.text and not (node.text.endswith(".0") and node.value) else []
+        return (
+            [node]
+            if node.text
+            and significant_digits(node) >= fewest_digits
+            and not (node.text.endswith(".0") and node.value)
+            else []
+        )
     children = (
         [node.base]
         if isinstance(node, tree.Power) and isinstance(node.exponent, Number)
@@ -57,7 +65,7 @@ def rounded_literals(node: Node) -> list[Number]:
         number
         for child in children
         if not isinstance(child, Name)
-        for number in rounded_literals(child)
+        for number in rounded_literals(child, fewest_digits)
     ]
 
 
@@ -121,9 +129,10 @@ class CoefficientFit:
     their own rounding. Each step is a linear programme, whose numbers are all near 1.
     """
 
-    def __init__(self, engine: Engine, measure: Node, printed: Printed, node: Node) -> None:
+    def __init__(
+        self, engine: Engine, measure: Node, printed: Printed, node: Node, literals: list[Number]
+    ) -> None:
         self._engine, self._measure, spec = engine, measure, engine.spec
-        literals = rounded_literals(node)
         self._digits = (
             25
             + max(map(significant_digits, literals), default=0)
@@ -153,7 +162,7 @@ class CoefficientFit:
 
     def points(self) -> list[dict[str, Fraction]]:
         spec = self._engine.spec
-        count = (12 + len(self._ranges)) if self._varied else 1
+        count = (24 + len(self._ranges)) if self._varied else 1
         drawn = itertools.islice(trial_points(spec, self._varied), 3, 3 + count)
         points = [{**point, **self._held} for point in drawn]
         points = [
@@ -161,18 +170,35 @@ class CoefficientFit:
             for p in points
             if is_admissible(spec, p) or not self._held.keys() < set(spec.chain.parameters)
         ]
-        if (
-            TIME in self._varied
-        ):  # from a tenth of the fastest transition's time to far past the slowest's
-            for k, point in enumerate(points):
-                rates = [
-                    x
-                    for e in spec.chain.expressions
-                    if e not in spec.chain.initial.values() and (x := e.value.at(point))
-                ] or [Fraction(1)]
-                span = float(100 * max(rates) / min(rates))
-                point[TIME] = Fraction(f"{0.1 / max(rates) * span ** (k / len(points)):.2g}")
+        for k, point in enumerate(points if TIME in self._varied else ()):
+            shortest, longest = self._time_scales(point)
+            point[TIME] = Fraction(
+                f"{0.1 * shortest * (100 * longest / shortest) ** (k / (len(points) - 1)):.2g}"
+            )
         return points
+
+    def _time_scales(self, point: Mapping[str, Fraction]) -> tuple[float, float]:
+        """A redundant system lasts far longer than any transition takes, and a formula may say
+        more.
+        """
+        chain = self._engine.spec.chain
+        rates = [rate.value.at(point) for _, _, rate in chain.transitions()]
+        small = [
+            low for name, (low, _) in self._ranges.items() if name not in self._held and low < 1
+        ]
+        times = [1 / float(x) for x in (*rates, *small) if x > 1e-100]
+        times += [float(Evaluator(self._engine, point)(Mtsf(), 3))] if chain.down else []
+        times = [time for time in times if 0 < time < 1e100] or [1.0]
+        return min(times), max(times)
+
+    @cached_property
+    def _tolerance(self) -> float:
+        """An exponential may be left out if its coefficient rounds to zero."""
+        printed = sum(
+            isinstance(part, tree.Call) and part.function == "exp"
+            for part in tree.walk(self._formula.result)
+        )
+        return _FIT_WITH_TERMS_DROPPED if 0 < printed < len(self._engine.spec.chain) - 1 else _FIT
 
     def misfit(self) -> dict[str, Fraction] | None:
         """The point that fits worst, or None if all fit."""
@@ -186,7 +212,7 @@ class CoefficientFit:
             if not rows:
                 break
             worst, (left, _) = max(rows, key=lambda row: abs(row[1][0]))
-            if abs(left) <= _FIT:
+            if abs(left) <= self._tolerance:
                 return None
             if abs(left) > 3 and attempt:
                 break

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
@@ -42,6 +43,7 @@ from symrel.verify.claims.values import Comparison, printed_value, shown_apart
 
 _DIGITS = 60
 _MOST_TERMS_EXPLAINED = 20_000
+_MOST_PARAMETERS_TRIED = 50
 _FAR_FROM_LIMIT = Fraction(1, 2)
 
 
@@ -66,10 +68,12 @@ class FormulaJudge:
             return self._found("proved", ["It is identical to the exact formula."])
         if self._unknown:
             return self._by_points()
-        if node and rounded_literals(node):
+        # Beside the model's parameters, 0.5 or 0.1 is meant exactly.
+        symbolic = bool(set(self._printed.names) & set(self._spec.chain.parameters))
+        if node and (literals := rounded_literals(node, 2 if symbolic else 1)):
             if not lacking:
-                return self._decimals(node)
-            if not set(self._printed.names) & set(self._spec.chain.parameters):
+                return self._decimals(node, literals)
+            if not symbolic:
                 return self._found(
                     "undecided",
                     [
@@ -180,8 +184,8 @@ class FormulaJudge:
                         break
         return finding
 
-    def _decimals(self, node: Node) -> Finding:
-        fit = CoefficientFit(self._engine, self._measure, self._printed, node)
+    def _decimals(self, node: Node, literals: list[tree.Number]) -> Finding:
+        fit = CoefficientFit(self._engine, self._measure, self._printed, node, literals)
         if not fit.is_small:
             return self._found("undecided", ["It has too many rounded coefficients to fit."])
         if (point := fit.misfit()) is None:
@@ -259,7 +263,8 @@ class FormulaJudge:
             return None
         error = asymptotics.relative_error(own, truth, self._spec)
         failures = failure_parameters(self._spec)
-        for limit in asymptotics.usual_limits(self._spec, truth.names):
+        alone = truth.names if len(truth.names) <= _MOST_PARAMETERS_TRIED else set()
+        for limit in asymptotics.usual_limits(self._spec, alone):
             # Most formulas that lack a term are the limit of something; values far from it show the
             # slip.
             plausible = limit == failures or (
@@ -349,6 +354,9 @@ class FormulaJudge:
             if name in self._printed.absent_states:
                 mends[name] = tree.ZERO
                 yield [*start, " is the probability of a state that the model does not have."]
+            elif (power := re.fullmatch(r"(.*\D)([2-9])", name)) and power[1] in known:
+                mends[name] = tree.raised(Name(power[1]), int(power[2]))
+                yield [*start, " is no parameter of the model; it may be ", mends[name], "."]
             elif close := nearest(name, unused, cutoff=0.5 * (len(unused) > 3)) or nearest(
                 name, known, cutoff=0
             ):

@@ -21,7 +21,7 @@ from symrel.notation import tree
 from symrel.notation.lexer import NotationError, caret
 from symrel.notation.names import Names, name_key
 from symrel.notation.printers import plain
-from symrel.notation.sentence import Sentence, series
+from symrel.notation.sentence import Sentence, series, settings
 from symrel.notation.tree import Call, Name, Node
 from symrel.study.trends import decide_trend
 from symrel.verify.claims import python_source
@@ -149,45 +149,66 @@ def _formula(engine: Engine, measure: Measure, claim: Claim, sources: Sources) -
             claim,
             [python_source.read_python_text(claim.sources[0], Names(parameters), measure.text)],
         )
-    reader = PrintedReader(sources, parameters, list(_symbols(spec)), slash_takes_all=True)
+    is_mathematica = bool(re.search(r"\\\[[A-Z]\w+\]", sources.text))
+    reader = PrintedReader(sources, parameters, list(_symbols(spec)), greedy=not is_mathematica)
     finding = _judged(engine, measure, claim, reader.read())
-    if reader.met_ambiguous_slash:
-        other = _judged(
-            engine,
-            measure,
-            claim,
-            PrintedReader(sources, parameters, list(_symbols(spec)), slash_takes_all=False).read(),
-        )
-        below = finding.holds or not other.holds
-        finding = finding if below else other
+    if reader.met_ambiguity and not is_mathematica:
+        sides = PrintedReader(sources, parameters, list(_symbols(spec)), greedy=False).read()
+        other = _judged(engine, measure, claim, sides)
+        greedy = finding.holds or not other.holds
+        finding = finding if greedy else other
+        reading = "as belonging to it" if greedy else "as a factor of the whole"
         finding.reasons.append(
-            [
-                f"Its a/b c is ambiguous, and is read as {'a/(b c)' if below else '(a/b) c'}. "
-                "Brackets would settle it."
-            ]
+            [f"What follows a / or an e^- without brackets is ambiguous, and is read {reading}."]
         )
     return finding
 
 
 def _judged(engine: Engine, measure: Measure, claim: Claim, sides: list[Printed]) -> Finding:
-    """Of A = x = y, the first side that does not hold."""
+    """Of A = x = y, the first side that does not hold; else the weakest verdict."""
     findings = []
     for side in sides:
-        printed = _with_measures(engine, side)
-        if printed.names and claim.values:
-            engine = _fixing(
-                engine,
-                {name: x for name, x in claim.values.items() if name not in engine.spec.fixed},
-            )
+        printed = _with_lambdas(engine.spec, _with_measures(engine, side))
+        # What the formula names stays symbolic: agreement at one value would prove nothing.
+        held = {
+            name: x
+            for name, x in claim.values.items()
+            if printed.names and name not in {*printed.names, *engine.spec.fixed}
+        }
+        own = _fixing(engine, held) if held else engine
         printed = printed.substituted(
             {name: value.written for name, value in engine.spec.fixed.items()}
         )
-        finding = FormulaJudge(engine, claim, measure.tree, printed)()
+        finding = FormulaJudge(own, claim, measure.tree, printed)()
+        if held:
+            finding.reasons.append(["It is judged at ", *settings(held), "."])
         finding.printed = side.node
         if side.mended and finding.holds:
             finding.outcome = "unreadable"
         findings.append(finding)
-    return next((finding for finding in findings if not finding.holds), findings[0])
+    return next(
+        (finding for finding in findings if not finding.holds),
+        min(findings, key=lambda f: f.outcome),
+    )
+
+
+def _with_lambdas(spec: Spec, printed: Printed) -> Printed:
+    """Programmers spell λ as lam or lmbda, because Python has taken the word."""
+    known = spec.names()
+    spelled = {
+        name_key(re.sub(r"^l(?:am|mbda|mda|amda|ambd)(?![a-z])", "lambda", name)): name
+        for name in spec.parameters
+    }
+    meant = {
+        name: spelled[name_key(name)]
+        for name in printed.names
+        if name not in known and name_key(name) in spelled
+    }
+    remarks: list[Sentence] = [
+        [Name(name), f" is read as the parameter {own}."] for name, own in meant.items()
+    ]
+    renamed = printed.substituted({name: Name(own) for name, own in meant.items()})
+    return replace(renamed, remarks=[*printed.remarks, *remarks]) if meant else printed
 
 
 def _symbols(spec: Spec) -> dict[str, str]:

@@ -11,15 +11,16 @@ from functools import cached_property
 
 from symrel import limits
 from symrel.chain.declarations import Source
-from symrel.errors import InputError, LimitError, listed
+from symrel.errors import InputError, LimitError, listed, quoted
 from symrel.notation import tree
-from symrel.notation.lexer import NotationError, Vocabulary
+from symrel.notation.lexer import ELEMENTARY, NotationError, Vocabulary
 from symrel.notation.names import Names
 from symrel.notation.parser import Parser, parse_name
 from symrel.notation.rational import typed_ratio
 from symrel.notation.sentence import Sentence
 from symrel.notation.shape import Shaper
-from symrel.notation.statements import Span, Statement, head_of, statements, tidied, without_layout
+from symrel.notation.statements import Span, Statement, head_of, statements
+from symrel.notation.tidying import tidied, without_layout
 from symrel.notation.tree import Call, Name, Node
 
 _MOST_PARTS = 3_000_000
@@ -118,18 +119,20 @@ class PrintedReader:
         sources: Sources,
         parameters: Sequence[str],
         symbols: Sequence[str],
-        slash_takes_all: bool,
+        greedy: bool,
     ) -> None:
         """`symbols` stand for measures, and may take a time as P_1(t) does."""
-        self._sources, self._slash_takes_all = sources, slash_takes_all
-        self._text = "\n".join(tidied(sources.text[slice(*span)]) for span in sources.spans)
+        self._sources, self._greedy = sources, greedy
         self._parameters = Names(parameters)
+        self._text = "\n".join(
+            tidied(sources.text[slice(*span)], self._parameters) for span in sources.spans
+        )
         self._names = Names([*symbols, *parameters])
         self._functions = {name: 0 for name in symbols if name not in self._parameters}
         self._definitions: dict[str, tuple[Statement, str | None]] = {}
         self._parsed: dict[Span, Node] = {}
         self._remarks: list[Sentence] = []
-        self._mended = self.met_ambiguous_slash = False
+        self._mended = self.met_ambiguity = False
 
     def read(self) -> list[Printed]:
         """The formulas that are claimed: two for A = x = y."""
@@ -139,7 +142,7 @@ class PrintedReader:
             raise NotationError("there is no formula here. Give one.", self._text, 0)
         main = self._main(by_source[0], names[0])
         sides = [
-            side for side in main[len(main) > 1 :] if side == main[-1] or not self._is_label(side)
+            side for side in main if side == main[-1] or self._is_claimed(side, side == main[0])
         ]
         return [self._printed(self._parse(side)) for side in sides]
 
@@ -170,12 +173,40 @@ class PrintedReader:
             self._functions.pop(name, None)
         return name
 
-    def _is_label(self, side: Span) -> bool:
-        head = head_of(self._text[slice(*side)])
-        return head is not None and not set(tree.names_in(self._parse(side))) & {
-            *self._parameters,
-            *self._definitions,
-        } - {"t", "s"}
+    def _is_claimed(self, side: Span, is_first: bool) -> bool:
+        """Whether a side before the last is a formula of the model, and no mere name."""
+        text = " ".join(without_layout(self._text[slice(*side)]).split())
+        head = head_of(text)
+        if is_first and head:
+            return False
+        try:
+            node = self._parse(side)
+        except NotationError:
+            node = tree.ZERO
+        parts = list(tree.walk(node))
+        names = {
+            p.name if isinstance(p, Name) else p.function
+            for p in parts
+            if isinstance(p, Name | Call)
+        } - {"t", "s", "oo"}
+        unknown = [name for name in names if name not in self._names and name not in ELEMENTARY]
+        if node is not tree.ZERO and (names & {*self._parameters} or not unknown):
+            return True
+        arithmetic = node is not tree.ZERO and any(
+            isinstance(p, tree.Sum | tree.Quotient | tree.Negative) for p in parts
+        )
+        if is_first and len(unknown) == 1 and (arithmetic or re.match(r"\d", text)):
+            raise NotationError(
+                "this left side is a formula, and no name. "
+                "Give the measure that it equals, and only the right side.",
+                self._text,
+                side[1],
+            )
+        if not head and (arithmetic or not is_first):
+            self._remarks.append(
+                [f"The side {quoted(text)} is not in the model's terms, and is not judged."]
+            )
+        return False
 
     def _main(self, found: list[Statement], names: list[str | None]) -> Statement:
         """The statement that no other one uses."""
@@ -237,10 +268,10 @@ class PrintedReader:
             Vocabulary(self._names, self._functions, printed=True),
             start,
             span[1],
-            self._slash_takes_all,
+            self._greedy,
         )
         node = parser.whole()
-        self.met_ambiguous_slash |= parser.met_ambiguous_slash
+        self.met_ambiguity |= parser.met_ambiguity
         return node
 
     def _printed(self, result: Node) -> Printed:

@@ -7,7 +7,7 @@ import inspect
 import re
 import textwrap
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 
 from symrel import limits
@@ -36,9 +36,15 @@ def read_python_text(source: Source, known: Names, measure: str) -> Printed:
         raise NotationError(
             "no function stands at the top level here. Move it out.", sources.text, 0
         )
-    return _Converter(sources, known, {}).function(
-        next((f for f in functions if f.name == measure), functions[-1])
-    )
+    chosen = next((f for f in reversed(functions) if f.name == measure), functions[-1])
+    constants = [
+        node
+        for node in module.body
+        if isinstance(node, ast.Assign)
+        and isinstance(node.value, ast.Constant | ast.BinOp)
+        and ast.unparse(node.targets[0]) not in known
+    ]
+    return _Converter(sources, known, {}).function(chosen, constants)
 
 
 def read_callable(function: Callable[..., object], known: Names) -> Printed:
@@ -112,12 +118,26 @@ class _Converter:
         self._locals: dict[str, str] = {}
         self._depth = 0
 
-    def function(self, node: ast.FunctionDef | ast.Lambda) -> Printed:
+    def function(
+        self, node: ast.FunctionDef | ast.Lambda, before: Sequence[ast.Assign] = ()
+    ) -> Printed:
         steps: dict[str, Node] = {}
         code = []
-        for statement in (
-            node.body if isinstance(node, ast.FunctionDef) else [ast.Return(node.body)]
-        ):
+        positional, named = [*node.args.posonlyargs, *node.args.args], node.args.kwonlyargs
+        defaults = [
+            *zip(reversed(positional), reversed(node.args.defaults), strict=False),
+            *zip(named, node.args.kw_defaults, strict=True),
+        ]
+        own = {argument.arg for argument in (*positional, *named)}
+        body: list[ast.stmt] = [line for line in before if ast.unparse(line.targets[0]) not in own]
+        # An argument that is no parameter of the model keeps its default.
+        body += (
+            ast.Assign([ast.Name(a.arg)], value)
+            for a, value in defaults
+            if value and a.arg not in self._known
+        )
+        body += node.body if isinstance(node, ast.FunctionDef) else [ast.Return(node.body)]
+        for statement in body:
             match statement:
                 case ast.Assign([ast.Name(name)], value) | ast.AnnAssign(
                     ast.Name(name), _, ast.expr() as value

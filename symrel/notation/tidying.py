@@ -1,0 +1,77 @@
+"""What stands around printed mathematics and is no part of it.
+
+Nothing here changes the length of a text, so that offsets still point into the source.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Container
+
+from symrel.notation.lexer import LAYOUT, SPACE, plain_characters
+
+_TEXT = r"\\(?:text|textrm|mbox|mathrm|intertext)"
+_LINE_END = r"(?=[ \t.,;]*(?:\$|\\\\|\\\]|\\end|$))"
+_IGNORED = re.compile(
+    r"""(?<![\d.\\])(?<!\d\ )%[^\n]* | (?<=\d\ )%\ *[A-Za-z][^\n]*   # comments
+      | (?:^|(?<=\s\s))\#\s[^\n*+^&]*$ | \(\*[^*]{0,500}\*\)
+      | ^[ \t]*(?:syms|function)\ [^\n]*$ | ^[ \t]*end[ \t]*$         # MATLAB's frame
+      | @\([\w, ]*\) | \b\w+\ ?-> | \blambda\ \w+(?:,\ ?\w+)*:       # the arguments of a function
+    """,
+    re.M | re.X,
+)
+_CONNECTIVE = re.compile(
+    rf"{_TEXT}\{{ ?(?i:where|and|with),? ?\}}|(?<![\w\\{{])(?i:where|and|with)(?![\w}}]):?"
+)
+_CONDITION = re.compile(
+    rf"(?:,|\\q?quad|{_TEXT}\{{ ?for(?: all)? ?\}}|\bfor\b|\\forall)[ \\;,]*t "
+    r"?(?:\\geq?(?:slant)?|>=?|≥) ?0"
+)
+_EQUATION_NUMBER = re.compile(
+    rf"(?:\\q?quad|\\hfill|[$ \t])(\([A-Z]?\.?\d{{1,3}}(?:\.\d+)?[a-z]?\)){_LINE_END}", re.M
+)
+_UNIT_WORD = r"(?:per )?(hours?|hrs?|h|days?|years?)"
+_UNIT = re.compile(
+    rf"(?<=[\d)}}])(?:[ ~]|\\[,; ])*(?:{_TEXT}\{{ ?{_UNIT_WORD} ?\}}| {_UNIT_WORD}){_LINE_END}",
+    re.M,
+)
+# 1.96 × 10-2 has lost a superscript, and 1.96 x 10^-2 has a letter for the sign.
+_POWER_OF_TEN = re.compile(
+    r"(?<![\w.])(\d+\.\d+)(?: ?(?:\*|x|\\times) ?10(-\d+)| ?x ?10\^\{?(-?\d+)\}?|\*\^(-?\d+))"
+)
+_LONE_DECIMAL = re.compile(r"(?m)((?:^|=)[\s$]*)(0,\d+|\d+·\d+)(?=[ \t$.]*$)")
+_WRAPPED_WORDS = re.compile(rf"{_TEXT}\{{( ?in(?: +RootOf)? ?)\}}")
+_NOTHING = re.compile(rf"(?:{LAYOUT}|{SPACE})+", re.X | re.A)
+
+
+def blanked(found: re.Match[str]) -> str:
+    return re.sub(r"[^\n]", " ", found[0])
+
+
+def tidied(text: str, parameters: Container[str] = ()) -> str:
+    """Without comments, equation numbers, units and the words between definitions."""
+
+    def unnumbered(found: re.Match[str]) -> str:
+        before = found.string[max(0, found.start() - 20) : found.start()].rstrip()
+        is_operand = not before or before.endswith((*"+-*/^=", "\\cdot", "\\times", "exp", "sqrt"))
+        return found[0] if is_operand else found[0].replace(found[1], " " * len(found[1]))
+
+    text = _LONE_DECIMAL.sub(lambda found: found[1] + re.sub("[,·]", ".", found[2]), text)
+    text = re.sub(r"%(?=e\^|pi\b)", " ", plain_characters(text))  # Maxima's constants
+    text = _CONDITION.sub(blanked, _IGNORED.sub(blanked, text))
+    text = _CONNECTIVE.sub(lambda found: ";".ljust(len(found[0])), text)
+    text = _WRAPPED_WORDS.sub(lambda found: found[1].center(len(found[0])), text)
+    text = _POWER_OF_TEN.sub(
+        lambda found: f"{found[1]}e{found[found.lastindex or 0]}".ljust(len(found[0])), text
+    )
+    text = _EQUATION_NUMBER.sub(unnumbered, text)
+    return _UNIT.sub(
+        lambda found: found[0] if (found[1] or found[2]) in parameters else blanked(found), text
+    )
+
+
+def without_layout(text: str) -> str:
+    """Alignment, spacing and environments become blanks. A break stays a break."""
+    return _NOTHING.sub(
+        lambda found: "\n".ljust(len(found[0])) if "\\\\" in found[0] else blanked(found), text
+    )
