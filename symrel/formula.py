@@ -26,6 +26,7 @@ from symrel.report import document as doc
 from symrel.results.base import Result
 
 if TYPE_CHECKING:
+    from symrel.notation.sympy_bridge import SympyWriter
     from symrel.results.studies import Approximation
     from symrel.results.verdicts import Verdict
 
@@ -38,13 +39,13 @@ class Formula(Result):
     """What `Model.derive` gives. The algebra is done when it is first needed."""
 
     def __init__(
-        self, engine: Engine, measure: Measure, form: str, symbols: Mapping[str, Any]
+        self, engine: Engine, measure: Measure, form: str, writer: Callable[[], SympyWriter]
     ) -> None:
-        self._engine, self._measure, self._wanted_form, self._symbols = (
+        self._engine, self._measure, self._wanted_form, self._writer = (
             engine,
             measure,
             form,
-            symbols,
+            writer,
         )
         self._spec = engine.spec
         self.measure = measure.text
@@ -79,10 +80,8 @@ class Formula(Result):
         """How many terms N and D have, expanded and in lowest terms."""
         return len(self._ratio.num), len(self._ratio.den)
 
-    def _sympy(self, node: Node, symbols: Mapping[str, Any] | None = None) -> Any:
-        from symrel.notation.sympy_bridge import to_sympy  # SymPy is slow to import
-
-        return to_sympy(node, self._symbols if symbols is None else symbols)
+    def _sympy(self, node: Node) -> Any:
+        return self._writer()(node)
 
     @cached_property
     def expr(self) -> Any:
@@ -92,10 +91,8 @@ class Formula(Result):
                 f"{self.measure} is {len(self._form.steps):,} steps, too long for one "
                 "expression. Take .steps."
             )
-        symbols = dict(self._symbols)
-        for name, step in self._form.steps:
-            symbols[name] = self._sympy(step, symbols)
-        return self._sympy(self._form.node, symbols)
+        writer, steps = self._writer(), self._form.steps
+        return (writer.with_steps(steps) if steps else writer)(self._form.node)
 
     @cached_property
     def steps(self) -> list[tuple[Any, Any]]:
@@ -229,7 +226,7 @@ class Formula(Result):
             approximate(
                 self._engine, ApproximationPlan(self.measure, next(lists), next(lists), order)
             ),
-            self._symbols,
+            self._writer,
         )
 
     def _blocks(self, page: bool, full: bool) -> Iterator[doc.Block]:
@@ -287,10 +284,13 @@ class Formula(Result):
             "latex": self.latex(),
             "form": self.form,
         }
-        if form.compact:
+        if form.steps:
             entry["steps"] = [
                 {"name": name, "formula": printers.python(step)} for name, step in form.steps
             ]
+            # Still one expression in the parameters alone.
+            named = "".join(f"{step['name']} := {step['formula']}, " for step in entry["steps"])
+            entry |= {"result": entry["formula"], "formula": f"({named}{entry['formula']})[-1]"}
         if form.ratio is not None:
             entry["terms"] = list(self.terms)
         return entry

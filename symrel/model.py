@@ -5,6 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -27,6 +28,7 @@ from symrel.report import saving
 from symrel.report.text import TextWriter
 
 if TYPE_CHECKING:
+    from symrel.notation.sympy_bridge import SympyWriter
     from symrel.results.outages import Fit, Policies
     from symrel.results.studies import Sensitivity, Sweep
     from symrel.results.verdicts import Audit, Check
@@ -94,6 +96,12 @@ class Model:
         """How a matrix or a workbook was understood, such as Q or its transpose."""
         return list(self._spec.readings)
 
+    @cached_property
+    def _sympy(self) -> SympyWriter:
+        from symrel.notation.sympy_bridge import SympyWriter
+
+        return SympyWriter(self._symbols)
+
     def _fixing(
         self, measures: Iterable[str], settings: Settings, keep: Iterable[str] | None = None
     ) -> Engine:
@@ -120,7 +128,7 @@ class Model:
         if form not in FORMS:
             raise InputError(f"there is no form {quoted(form)}. Choose from: {', '.join(FORMS)}.")
         engine = self._fixing([measure], set, keep)
-        formula = Formula(engine, read_measure(measure, engine.spec), form, self._symbols)
+        formula = Formula(engine, read_measure(measure, engine.spec), form, lambda: self._sympy)
         if form != "auto":
             _ = formula.form  # a refusal comes now
         return formula
@@ -146,11 +154,10 @@ class Model:
         import sympy
 
         from symrel.derive.resolvent import adjugate
-        from symrel.notation.sympy_bridge import to_sympy
 
         rows, determinant = adjugate(self._spec.chain, self._spec.laplace_variable)
         entries = [
-            [to_sympy(self._engine.shaper.ratio(entry), self._symbols) for entry in row]
+            [self._sympy(self._engine.shaper.ratio(entry)) for entry in row]
             for row in [*rows, [determinant]]
         ]
         return sympy.Matrix(entries[:-1]), entries[-1][0]

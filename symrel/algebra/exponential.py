@@ -19,7 +19,7 @@ from symrel.errors import LimitError, SymrelError
 # The polynomial whose roots the term is summed over, if any, and the exponent.
 Key: TypeAlias = tuple[Ratio | None, Ratio]
 
-_MOST_PAIRS = 20_000
+_MOST_PAIRS = 2_000
 
 
 class OutsideAlgebraError(SymrelError):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -104,13 +105,10 @@ def find_state(name: str, states: Sequence[str]) -> int:
 
 def state_key(name: str) -> str:
     """Equal for `S1`, `s_1`, `$S_{1}$` and `S₁`."""
-    plainer = " ".join(name.translate(_PLAIN_DIGITS).split()).casefold()
+    plainer = " ".join(unicodedata.normalize("NFKC", name).split()).casefold().rstrip(".")
     if subscripted := re.fullmatch(r"\$? ?([a-z]+)_?\{?(\d+)\}? ?\$?", plainer):
         return subscripted[1] + subscripted[2]
     return plainer
-
-
-_PLAIN_DIGITS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
 
 
 class Resolver:

@@ -53,7 +53,6 @@ class ClosedForm:
     transform: Ratio | None = None  # in ROOT, if it is one inverse Laplace transform
     steps: list[Step] = field(default_factory=list)
     compact: bool = False
-    why_compact: str = ""  # if the expanded form was wanted
 
     @cached_property
     def node(self) -> Node:
@@ -241,7 +240,7 @@ class Engine:
         if _is_degenerate(result):  # then the steps' values do not matter, only their signs
             result = self._shaped(fold(result, _step_as_symbol))
         steps = needed(solver.steps, [result])
-        return ClosedForm(lambda: result, None, None, steps, True, self._refusals.get(measure, ""))
+        return ClosedForm(lambda: result, None, None, steps, compact=True)
 
 
 def has_compact_form(measure: Node) -> bool:

@@ -20,10 +20,6 @@ class NotationError(InputError):
         super().__init__(f"{reason}\n{caret(text, at)}" if text else reason)
 
 
-def line_and_column(text: str, at: int) -> tuple[int, int]:
-    return text.count("\n", 0, at) + 1, at - text.rfind("\n", 0, at)
-
-
 def caret(text: str, at: int) -> str:
     """The line around an offset, and a mark under it."""
     start = max(text.rfind("\n", 0, at) + 1, at - 45)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -12,48 +12,75 @@ from symrel.errors import InputError, quoted
 from symrel.notation import tree
 from symrel.notation.names import Names
 from symrel.notation.parser import parse_name
+from symrel.notation.rational import to_ratio
+from symrel.notation.shape import Shaper
 from symrel.notation.tree import Node
 
 _FUNCTIONS = ("exp", "sin", "cos", "tan", "sinh", "cosh", "tanh", "log")
 _CONSTANTS = {"oo": sympy.oo, "pi": sympy.pi, "I": sympy.I}
 
 
-def to_sympy(node: Node, symbols: Mapping[str, Any]) -> Any:
-    """`symbols` holds the user's own symbols; other names become plain ones."""
+class SympyWriter:
+    """Formulas of one model share their long parts, which SymPy is slow to build."""
 
-    def convert(part: Node) -> Any:
-        match part:
+    def __init__(self, symbols: Mapping[str, Any]) -> None:
+        """`symbols` holds the user's own symbols; other names become plain ones."""
+        self._symbols = dict(symbols)
+        self._shared: dict[tuple[int, bool], tuple[Node, Any]] = {}
+
+    def with_steps(self, steps: Iterable[tuple[str, Node]]) -> SympyWriter:
+        writer = SympyWriter(self._symbols)
+        for name, step in steps:
+            writer._symbols[name] = writer(step)
+        return writer
+
+    def __call__(self, node: Node) -> Any:
+        match node:
             case tree.Name(name):
-                return symbols[name] if name in symbols else sympy.Symbol(name)
+                if name not in self._symbols:
+                    self._symbols[name] = sympy.Symbol(name)
+                return self._symbols[name]
+            case tree.Product(factors):
+                return sympy.Mul(*map(self, factors))
             case tree.Number(value):
                 return sympy.Rational(value.numerator, value.denominator)
             case tree.Sum(terms):
-                return sympy.Add(*map(convert, terms))
-            case tree.Product(factors):
-                return sympy.Mul(*map(convert, factors))
+                return sympy.Add(*map(self, terms))
             case tree.Negative(operand):
-                return -convert(operand)
+                return -self(operand)
             case tree.Quotient(top, bottom):
-                return convert(top) / convert(bottom)
+                return self(top) / self(bottom)
             case tree.Power(base, exponent):
-                return convert(base) ** convert(exponent)
+                return self(base) ** self(exponent)
             case tree.Labelled(value=inner):
-                return convert(inner)
+                return self._once(inner, False, lambda: self(inner))
             case tree.Call(constant, ()):
                 return _CONSTANTS[constant]
-            case tree.Call("sqrt", (argument,)):
-                return sympy.sqrt(convert(argument))
-            case tree.Call(function, (argument,)) if function in _FUNCTIONS:
-                return getattr(sympy, function)(convert(argument))
+            case tree.Call(function, (argument,)) if function in ("sqrt", *_FUNCTIONS):
+                return getattr(sympy, function)(self(argument))
             case tree.RootSum(variable, polynomial, body):
                 root = sympy.Symbol(variable)
+                p = self._once(polynomial, True, lambda: self._polynomial(polynomial, root))
                 # The public constructor would factor the irreducible polynomial again.
-                return sympy.RootSum._new(
-                    sympy.PurePoly(convert(polynomial), root), sympy.Lambda(root, convert(body))
-                )
-        raise TypeError(part)
+                return sympy.RootSum._new(p, sympy.Lambda(root, self(body)))
+        raise TypeError(node)
 
-    return convert(node)
+    def _once(self, node: Node, as_polynomial: bool, build: Callable[[], Any]) -> Any:
+        if (key := (id(node), as_polynomial)) not in self._shared:
+            self._shared[key] = node, build()
+        return self._shared[key][1]
+
+    def _polynomial(self, node: Node, root: Any) -> Any:
+        """From its coefficients: SymPy takes quadratic time to collect them."""
+        parts = to_ratio(node).powers_of(root.name)[::-1]
+        coefficients = [
+            self(Shaper({}).expanded(part.num)) / self(Shaper({}).expanded(part.den))
+            for part in parts
+        ]
+        long = sum(len(part.num) for part in parts) > 100
+        return sympy.PurePoly.from_list(
+            coefficients, root, **({"domain": sympy.EX} if long else {})
+        )
 
 
 def from_sympy(expression: Any, names: Names, symbols: dict[str, Any]) -> Node:

@@ -9,6 +9,7 @@ from datetime import datetime, time, timedelta, tzinfo
 from itertools import pairwise
 from typing import Any
 
+from symrel.chain.measures import state_key
 from symrel.errors import Faults, InputError, listed, nearest, quoted
 from symrel.readers.cells import CellReader, is_blank
 from symrel.readers.dates import is_day_first, read_date
@@ -43,15 +44,11 @@ class Log:
     groups: dict[str, Samples] = field(default_factory=dict)
     unit: str = ""
     notes: list[str] = field(default_factory=list)
+    _spellings: dict[str, str] = field(default_factory=dict)
 
     def group(self, name: str) -> Samples:
-        """Letter case makes no new group."""
-        alike = (
-            name
-            if name in self.groups
-            else next((g for g in self.groups if g.casefold() == name.casefold()), name)
-        )
-        return self.groups.setdefault(alike, Samples())
+        """As for a state, letter case makes no new group."""
+        return self.groups.setdefault(self._spellings.setdefault(state_key(name), name), Samples())
 
 
 @dataclass(frozen=True)

@@ -187,7 +187,10 @@ class ModelReader:
 
     def _matrix(self, matrix: Any, states: list[str]) -> Draft:
         rows = matrix.tolist() if hasattr(matrix, "tolist") else matrix
-        states = states or [f"S{k + 1}" for k in range(len(rows))]
+        # Who names a row by its number in Python counts from 0.
+        named = str([self.table.get(key) for key in ("down", "up", "initial")])
+        by_index = re.search(r"(?<!\w)\d", named) and not re.search(r"[Ss]_?\d", named)
+        states = states or [str(k) if by_index else f"S{k + 1}" for k in range(len(rows))]
         if (
             not rows
             or len(set(states)) != len(rows)

@@ -79,21 +79,18 @@ def _unicode_encoding(data: bytes) -> str:
 
 def _from_code_page(data: bytes, origin: str, warnings: list[str]) -> str:
     """A file does not say which code page it is in, so the guess is shown."""
-    words = [
-        word for word in re.findall(rb"[A-Za-z\xc0-\xff]+", data[:200_000]) if not word.isascii()
-    ]
-    foreign = [sum(byte > 127 for byte in word) for word in words]
-    encoding = "cp1252"
-    if any(count > 2 and count == len(word) for word, count in zip(words, foreign, strict=True)):
+    sample = data[:200_000]
+    words = [word for word in re.findall(rb"[A-Za-z\xc0-\xff]+", sample) if not word.isascii()]
+    # Letters that stand all but alone in a rate table are Greek; those inside words are not.
+    alone = sum(
+        sum(byte < 128 for byte in word) < 2 and word not in (b"\xd7", b"\xf7") for word in words
+    )
+    encoding = "cp1253" if 2 * alone > len(words) else "cp1252"
+    if runs := re.findall(rb"(?:[\x81-\x95\x98-\x9f][\x40-\xff]){2,}|[\xa1-\xff]{4,}", sample):
         from charset_normalizer import from_bytes
 
-        best = from_bytes(data[:200_000], cp_isolation=_CODE_PAGES).best()
-        encoding = best.encoding if best else encoding
-    elif any(
-        len(word) - count < 2 and word not in (b"\xd7", b"\xf7", b"\xe0")
-        for word, count in zip(words, foreign, strict=True)
-    ):
-        encoding = "cp1253"  # letters that stand alone in a rate table are Greek
+        best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
+        encoding, words = best.encoding if best else encoding, runs
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError:

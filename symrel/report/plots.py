@@ -64,19 +64,31 @@ def _sheet(figure: doc.Figure) -> Figure:
         if count == 1
         else (6.2, (2.7 if rows == 1 else 1.95) * rows)
     )
-    longest = max(
-        (len(_label(c.label)) for panel in figure.panels for c in panel.curves), default=0
-    )
-    entries = max(sum(curve.label != "" for curve in panel.curves) for panel in figure.panels)
-    legends = 0.08 * entries * rows * columns * (entries > 3)
-    sheet = Figure(figsize=(size[0], size[1] + legends))
-    for k, panel in enumerate(figure.panels, 1):
-        _draw(
-            sheet.add_subplot(rows, columns, k),
-            panel,
-            max(1, (3 if longest < 24 else 2) // columns),
+    labels = [
+        tuple(_label(curve.label) for curve in panel.curves if curve.label != "")
+        for panel in figure.panels
+    ]
+    # One legend above the sheet, where it serves all panels or would cover the curves.
+    shared = labels[0] if len(set(labels)) == 1 and (count > 1 or len(labels[0]) > 3) else ()
+    across = max(1, min(len(shared), int(12 * size[0] / (8 + max(map(len, shared), default=0)))))
+    above = 0.22 * math.ceil(len(shared) / across)
+    sheet = Figure(figsize=(size[0], size[1] + above))
+    for k, (panel, own) in enumerate(zip(figure.panels, labels, strict=True), 1):
+        axes = sheet.add_subplot(rows, columns, k)
+        lines = _draw(axes, panel)
+        if own and not shared:
+            axes.legend(lines, own, handlelength=3, framealpha=0.9, edgecolor="none")
+    if shared:
+        sheet.legend(
+            lines,
+            shared,
+            loc="upper center",
+            ncols=across,
+            handlelength=3,
+            frameon=False,
+            borderaxespad=0,
         )
-    sheet.tight_layout(pad=0.6)
+    sheet.tight_layout(pad=0.6, rect=(0, 0, 1, size[1] / (size[1] + above)))
     sheet.set_layout_engine(None)
     return sheet
 
@@ -112,7 +124,8 @@ def _label(line: doc.Line) -> str:
     return "".join(parts)
 
 
-def _draw(axes: Any, panel: doc.Panel, columns: int) -> None:
+def _draw(axes: Any, panel: doc.Panel) -> list[Any]:
+    """Returns the lines that have a label."""
     axes.set(xlabel=_label(panel.x_label), ylabel=_label(panel.y_label))
     axes.set_title(_label(panel.title), loc="left")
     axes.set(xscale="log" if panel.log_x else "linear", yscale="log" if panel.log_y else "linear")
@@ -165,18 +178,4 @@ def _draw(axes: Any, panel: doc.Panel, columns: int) -> None:
         )
         axes.set_yticks(places, [_label(label) for label, _ in panel.bars])
         axes.axvline(0, color="black", linewidth=0.8)
-    labelled = [
-        (line, _label(curve.label))
-        for line, curve in zip(lines, panel.curves, strict=True)
-        if curve.label != ""
-    ]
-    if labelled:
-        # Many entries would cover the curves.
-        above = (
-            {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "ncols": columns}
-            if len(labelled) > 3
-            else {}
-        )
-        axes.legend(
-            *zip(*labelled, strict=True), handlelength=3, framealpha=0.9, edgecolor="none", **above
-        )
+    return [line for line, curve in zip(lines, panel.curves, strict=True) if curve.label != ""]

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, astuple
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from symrel.chain.measures import Measure
 from symrel.chain.spec import Spec
@@ -19,6 +19,9 @@ from symrel.report.sections import studies
 from symrel.results.base import Result, json_number
 from symrel.study import asymptotics, sweep
 from symrel.study.sensitivity import Elasticity
+
+if TYPE_CHECKING:
+    from symrel.notation.sympy_bridge import SympyWriter
 
 
 class Sweep(Result):
@@ -94,16 +97,14 @@ class Approximation(Result):
     """`error` is relative, at the model's values; None if it has none."""
 
     def __init__(
-        self, spec: Spec, found: asymptotics.Approximation, symbols: Mapping[str, Any]
+        self, spec: Spec, found: asymptotics.Approximation, writer: Callable[[], SympyWriter]
     ) -> None:
-        self._spec, self._found, self._symbols = spec, found, symbols
+        self._spec, self._found, self._writer = spec, found, writer
         self.error = None if found.error is None else float(found.error)
 
     @property
     def expr(self) -> Any:
-        from symrel.notation.sympy_bridge import to_sympy  # SymPy is slow to import
-
-        return to_sympy(self._found.node, self._symbols)
+        return self._writer()(self._found.node)
 
     def latex(self) -> str:
         return printers.latex(self._found.node)

@@ -106,12 +106,10 @@ class Sweep:
 
 
 def model_names(specs: Sequence[Spec]) -> list[str]:
-    """Titles if they tell the models apart; else files, or numbers."""
-    choices = (
-        [spec.title for spec in specs],
-        [Path(spec.origin).stem for spec in specs],
-        [spec.origin for spec in specs],
-    )
+    """Short titles if they tell the models apart; else their files or folders, or numbers."""
+    paths = [Path(spec.origin) for spec in specs]
+    titles = [spec.title if len(spec.title) <= 24 else "" for spec in specs]
+    choices = (titles, [path.stem for path in paths], [path.parent.name for path in paths])
     distinct = (names for names in choices if len(set(names) - {"", Spec.title}) == len(specs))
     return next(distinct, [f"model {k}" for k in range(1, len(specs) + 1)])
 

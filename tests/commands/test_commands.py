@@ -31,6 +31,13 @@ def test_derive(cli):
     )
 
 
+def test_the_json_of_a_compact_form_is_one_expression(cli):
+    formula = cli("derive", "m.toml", "mtsf", "--form", "compact", "--json").json["results"][0][
+        "formula"
+    ]
+    assert eval(formula, {"lambda_": 1, "mu": 3}) == 3  # noqa: S307
+
+
 def test_the_json_of_a_sum_over_roots_is_sympy(cli):
     formula = cli(
         "derive", models.DERIVATIONS / "sony2020/model.toml", "P(summer, t)", "--keep", "", "--json"

@@ -117,6 +117,12 @@ def test_a_sympy_matrix_keeps_its_own_symbols():
         assert reading in model.readings[0]
 
 
+def test_rows_of_a_matrix_count_from_zero():
+    assert symrel.Model(sympy.Matrix([[0, a, 0], [0, 0, b], [0, 0, 0]]), down=[2]).mtsf().expr == (
+        a + b
+    ) / (a * b)
+
+
 def test_the_resolvent_inverts_the_matrix():
     adjugate, determinant = two_units().resolvent()
     matrix = s * sympy.eye(3) - sympy.Matrix(
@@ -164,7 +170,13 @@ def test_the_weather_model_is_one_sum_over_a_cubic():
 
 
 def test_the_five_state_model_is_one_sum_over_a_quartic():
-    assert "p1(r) = r^4 + " in str(paper("yusuf2012").probability("S5", "t"))
+    model = paper("yusuf2012")
+    formula = model.probability("S5", "t")
+    assert "p1(r) = r^4 + " in str(formula)
+    at_values = formula.expr.xreplace(
+        {sympy.Symbol(k): sympy.Rational(v) for k, v in {**model.values, "t": 2}.items()}
+    )
+    assert complex(at_values.evalf(20)) == pytest.approx(formula.lambdify()(2), rel=1e-12)
 
 
 def test_a_measure_that_needs_no_repair_says_so():

@@ -42,7 +42,8 @@ TEXTS = {
     "from above the columns": ",From,,\nTo,S1,S2,S3\nS1,,1/8,\nS2,2λ,,1/8\nS3,,λ,\n",
     "totals and remarks": "State,S1,S2,S3,Total,Remarks\nS1,,2λ,,2λ,new\nS2,1/8,,λ,λ+1/8,worn\n"
     "S3,,1/8,,1/8,\n",
-    "a factor and a transposition": r"Q = \frac18\begin{pmatrix} 0 & 1 & 0 \\ 16\lambda & 0 & 1 \\ 0 & 8\lambda "
+    "a factor and a transposition": r"Q = \frac18\begin{pmatrix}"
+    r"0 & 1 & 0 \\ 16\lambda & 0 & 1 \\ 0 & 8\lambda "
     r"& "
     r"0 "
     r"\end{pmatrix}^T",

@@ -6,7 +6,7 @@ import sympy
 from scipy import integrate, stats
 
 import symrel
-from symrel.notation.sympy_bridge import to_sympy
+from symrel.notation.sympy_bridge import SympyWriter
 from symrel.study.outages import policy
 from symrel.study.outages.maintenance import interval_failure_cost
 from tests.models import paper
@@ -94,6 +94,6 @@ def test_the_failure_cost_of_one_interval():
         0,
         math.inf,
     )[0]
-    assert to_sympy(interval_failure_cost(), {}).subs(
+    assert SympyWriter({})(interval_failure_cost()).subs(
         {sympy.Symbol(k): v for k, v in values.items()}
     ) == pytest.approx(expected)

@@ -101,7 +101,7 @@ def _sheet(rows: Iterator[tuple[int, list[str]]], origin: str, delimiter: str) -
     kept = []
     for number, cells in rows:
         filled = {k: text for k, cell in enumerate(cells) if cell and (text := cell.strip())}
-        if filled:
+        if filled and not filled[min(filled)].startswith("```"):
             kept.append(Row(number, filled, len(cells)))
     return Sheet(kept, origin, delimiter)
 

@@ -106,13 +106,10 @@ def sweep_figure(sweep: Sweep) -> doc.Figure:
     """A panel for each measure, with a curve for each model and value of a second parameter."""
     axis, panels = sweep.axes[0], []
     for text in dict.fromkeys(series.measure.text for series in sweep.series):
-        curves = []
+        first, curves = next(s for s in sweep.series if s.measure.text == text), []
         for series, values in zip(sweep.series, sweep.values, strict=True):
             if series.measure.text == text:
-                label, model = (
-                    symbol(series.measure.written, series.spec),
-                    [series.model] * _several_models(sweep),
-                )
+                model = [series.model] * _several_models(sweep)
                 family: list[list[doc.Line]] = (
                     [
                         [[Name(sweep.axes[1].name), " = ", decimal(float(x), 4)]]
@@ -128,7 +125,12 @@ def sweep_figure(sweep: Sweep) -> doc.Figure:
         marks = [(c.at, c.value) for c in sweep.crossings if c.measure == text]
         panels.append(
             doc.Panel(
-                Name(axis.name), label, curves, axis.log, axis.log and _is_wide(curves), marks=marks
+                Name(axis.name),
+                symbol(first.measure.written, first.spec),
+                curves,
+                axis.log,
+                axis.log and _is_wide(curves),
+                marks=marks,
             )
         )
     return doc.Figure(panels, "")

@@ -53,7 +53,8 @@ def rounded_literals(node: Node, fewest_digits: int = 1) -> list[Number]:
             [node]
             if node.text
             and significant_digits(node) >= fewest_digits
-            and not (node.text.endswith(".0") and node.value)
+            and node.value
+            and not node.text.endswith(".0")
             else []
         )
     children = (

@@ -44,17 +44,9 @@ class Diagnoser:
             for side, true in zip(printed, true_sides, strict=True)
         ]
         if any(10 * len(match.foreign) > len(match.printed) for match in matches):
-            divides = any(
-                count < 0 for side in printed for term in side for _, count in term.powers
-            )
             for scale in dict.fromkeys(_scales(printed, true_sides, is_side)):
                 with suppress(NoSumError):
                     factors = [scale, ONE if is_side else scale]
-                    if not divides and any(
-                        not (true * k).den.is_constant()
-                        for true, k in zip(true_sides, factors, strict=True)
-                    ):
-                        continue
                     others = [
                         matched(side, terms.of_ratio(true * k))
                         for side, true, k in zip(printed, true_sides, factors, strict=True)
