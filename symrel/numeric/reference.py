@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+import statistics
+from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
@@ -98,6 +100,10 @@ class Reference:
         """The expected time in each of `states` before they are left."""
         if not states:
             return {}
+        # A state that is linked to many goes last, or elimination would fill the matrix.
+        links = Counter(k for i in states for j in rates[i] for k in (i, j))
+        usual = statistics.median(links[k] for k in states)
+        states = sorted(states, key=lambda k: links[k] > 3 * usual)
         place = {state: k for k, state in enumerate(states)}
         matrix = [
             {place[j]: -q for j, q in rates[i].items() if j in place}
