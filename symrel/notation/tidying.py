@@ -6,7 +6,7 @@ Nothing here changes the length of a text, so that offsets still point into the 
 from __future__ import annotations
 
 import re
-from collections.abc import Container
+from collections.abc import Callable, Container
 
 from symrel.notation.lexer import LAYOUT, SPACE, plain_characters
 
@@ -56,18 +56,25 @@ def tidied(text: str, parameters: Container[str] = ()) -> str:
         is_operand = not before or before.endswith((*"+-*/^=", "\\cdot", "\\times", "exp", "sqrt"))
         return found[0] if is_operand else found[0].replace(found[1], " " * len(found[1]))
 
-    text = _LONE_DECIMAL.sub(lambda found: found[1] + re.sub("[,·]", ".", found[2]), text)
+    def unitless(found: re.Match[str]) -> str:
+        return found[0] if (found[1] or found[2]) in parameters else blanked(found)
+
+    def change(pattern: re.Pattern[str], how: Callable[[re.Match[str]], str], signs: str) -> None:
+        """A pattern is slow over megabytes, so it is tried only where one of its signs stands."""
+        nonlocal text
+        if any(sign in text for sign in signs.split()):
+            text = pattern.sub(how, text)
+
+    change(_LONE_DECIMAL, lambda found: found[1] + re.sub("[,·]", ".", found[2]), "0, ·")
     text = re.sub(r"%(?=e\^|pi\b)", " ", plain_characters(text))  # Maxima's constants
-    text = _CONDITION.sub(blanked, _IGNORED.sub(blanked, text))
-    text = _CONNECTIVE.sub(lambda found: ";".ljust(len(found[0])), text)
-    text = _WRAPPED_WORDS.sub(lambda found: found[1].center(len(found[0])), text)
-    text = _POWER_OF_TEN.sub(
-        lambda found: f"{found[1]}e{found[found.lastindex or 0]}".ljust(len(found[0])), text
-    )
-    text = _EQUATION_NUMBER.sub(unnumbered, text)
-    return _UNIT.sub(
-        lambda found: found[0] if (found[1] or found[2]) in parameters else blanked(found), text
-    )
+    change(_IGNORED, blanked, "% # (* syms function end @ -> :")
+    change(_CONDITION, blanked, "\\ge > ≥")
+    change(_CONNECTIVE, lambda found: ";".ljust(len(found[0])), "here and ith And HERE AND ITH")
+    change(_WRAPPED_WORDS, lambda found: found[1].center(len(found[0])), "in")
+    change(_POWER_OF_TEN, lambda f: f"{f[1]}e{f[f.lastindex or 0]}".ljust(len(f[0])), ".")
+    change(_EQUATION_NUMBER, unnumbered, "(")
+    change(_UNIT, unitless, "h day year")
+    return text
 
 
 def without_layout(text: str) -> str:
