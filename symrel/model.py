@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from symrel import limits
 from symrel.chain import catalogue
-from symrel.chain.measures import read_measure, state_measure
+from symrel.chain.measures import names_used, read_measure, state_measure
 from symrel.chain.quantities import free_names
 from symrel.chain.spec import Spec
 from symrel.derive.engine import FORMS, Engine
@@ -105,11 +105,7 @@ class Model:
     def _fixing(
         self, measures: Iterable[str], settings: Settings, keep: Iterable[str] | None = None
     ) -> Engine:
-        more = (
-            [name for text in measures for name in free_names(read_measure(text, self._spec).tree)]
-            if settings or keep
-            else []
-        )
+        more = names_used(measures, self._spec) if settings or keep else []
         fixed = read_fixed(self._spec, settings or {}, keep, more)
         key = {name: value.value for name, value in fixed.items()}
         if fixed and key != self._last_fixed[0]:

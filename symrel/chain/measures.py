@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -21,6 +21,7 @@ from symrel.chain.quantities import (
     Transform,
     Transient,
     depends_on_time,
+    free_names,
     has_exponentials,
     quantities,
 )
@@ -84,6 +85,11 @@ def read_measure(text: str, spec: Spec) -> Measure:
 def state_measure(function: str, state: str, *more: str) -> str:
     """The text of a measure of one state, such as P("both up", t)."""
     return plain(Call(function, (Text(state), *map(Name, more))))
+
+
+def names_used(texts: Iterable[str], spec: Spec) -> list[str]:
+    """The names that these measures use beside the chain's."""
+    return [name for text in texts for name in free_names(read_measure(text, spec).tree)]
 
 
 def find_state(name: str, states: Sequence[str]) -> int:

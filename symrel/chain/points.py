@@ -9,8 +9,10 @@ from fractions import Fraction
 
 from symrel.algebra.polynomial import natural_key
 from symrel.chain.expression import Expression
+from symrel.chain.quantities import free_names
 from symrel.chain.spec import Range, Spec
 from symrel.errors import InputError, listed, quoted
+from symrel.notation.tree import Node
 
 _TRIES = 3_000
 _SIMPLE = [Fraction(text) for text in ("1/2", "1/4", "2", "3", "5")]
@@ -24,6 +26,11 @@ def require_in_range(spec: Spec, name: str, value: Fraction) -> None:
                 f"{name} is negative. Give a positive value, or allow it under [ranges]."
             )
         raise InputError(f"{name} is outside its range. Change the value, or [ranges].")
+
+
+def needed_names(spec: Spec, measure: Node) -> set[str]:
+    """The names that need a value before the measure is a number."""
+    return {*spec.chain.parameters, *free_names(measure)} - set(spec.fixed)
 
 
 def complete_point(

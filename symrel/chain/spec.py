@@ -101,6 +101,9 @@ class Spec:
             original=self.original or self,
         )
 
+    def fixing_numbers(self, point: Mapping[str, Fraction]) -> Spec:
+        return self.fixing({name: Expression.number(value) for name, value in point.items()})
+
     def freeing(self, name: str) -> Spec:
         """The spec with one parameter symbolic again, and those that were set in terms of it."""
         others = {

@@ -10,8 +10,8 @@ from flint import acb, arb
 
 from symrel.algebra.polynomial import to_fmpq
 from symrel.chain.expression import Expression
-from symrel.chain.points import complete_point
-from symrel.chain.quantities import Mtsf, Side, Slope, fold, free_names
+from symrel.chain.points import complete_point, needed_names
+from symrel.chain.quantities import Mtsf, Side, Slope, fold
 from symrel.derive.engine import Engine
 from symrel.derive.evolution import Evolution
 from symrel.derive.linear import Constant, Horizon, Reward
@@ -35,8 +35,8 @@ class Evaluator:
         spec = self._engine.spec
         point = complete_point(spec, spec.chain.parameters, self._given)
         values = {**spec.values, **self._given, **point}
-        free = {name: Expression.number(v) for name, v in values.items() if name not in spec.fixed}
-        return Engine(spec.fixing(free))
+        free = {name: v for name, v in values.items() if name not in spec.fixed}
+        return Engine(spec.fixing_numbers(free))
 
     @cached_property
     def _analysis(self) -> Analysis[Value]:
@@ -50,7 +50,7 @@ class Evaluator:
     def __call__(self, measure: Node, digits: int) -> Value:
         """An exact fmpq, a real ball with `digits` digits, or a float infinity."""
         spec = self._engine.spec
-        complete_point(spec, {*spec.chain.parameters, *free_names(measure)}, self._given)
+        complete_point(spec, needed_names(spec, measure), self._given)
         gathered = self.at_point.gather(measure)
         value = refined(lambda: _real(fold(gathered, self._leaf)), digits, most_bits=2_000)
         if (

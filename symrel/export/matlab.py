@@ -13,7 +13,7 @@ from symrel.errors import InputError
 from symrel.export.program import Entry, Function, Program, Steps, distinct_names
 from symrel.files import SIGNATURE
 from symrel.notation import tree
-from symrel.notation.escape import one_line
+from symrel.notation.escape import ascii_line
 from symrel.notation.printers import Printer
 from symrel.notation.tree import Node, Number
 
@@ -203,8 +203,7 @@ class MatlabFile:
 
 
 def _comment(text: str) -> list[str]:
-    ascii_only = one_line(text).encode("ascii", "backslashreplace").decode()
-    return [f"% {line}" for line in textwrap.wrap(ascii_only, 94)]
+    return [f"% {line}" for line in textwrap.wrap(ascii_line(text), 94)]
 
 
 def _cell(names: Iterable[str]) -> str:

@@ -6,7 +6,7 @@ from symrel.chain.spec import Spec
 from symrel.errors import InputError
 from symrel.export.program import distinct_names
 from symrel.files import SIGNATURE
-from symrel.notation.escape import one_line
+from symrel.notation.escape import ascii_line
 from symrel.notation.printers import Printer
 from symrel.notation.rational import whole_exponent
 from symrel.notation.tree import Node, Number
@@ -78,4 +78,4 @@ def prism_source(spec: Spec) -> str:
 
 
 def _comment(text: str) -> str:
-    return "// " + one_line(text).encode("ascii", "backslashreplace").decode()
+    return "// " + ascii_line(text)

@@ -63,5 +63,10 @@ def one_line(text: str) -> str:
     )
 
 
+def ascii_line(text: str) -> str:
+    """For a comment in a file whose reader may assume any encoding."""
+    return one_line(text).encode("ascii", "backslashreplace").decode()
+
+
 def docstring_text(text: str) -> str:
     return one_line(text).replace("\\", "\\\\").replace('"', '\\"')

@@ -19,8 +19,8 @@ from symrel.chain.declarations import (
     Summary,
     Trace,
 )
-from symrel.chain.measures import read_measure
-from symrel.chain.quantities import exact_value, free_names
+from symrel.chain.measures import names_used
+from symrel.chain.quantities import exact_value
 from symrel.chain.spec import Spec
 from symrel.errors import Faults, InputError, quoted, suggestion
 from symrel.notation import tree
@@ -73,10 +73,7 @@ class DeclarationReader:
                 yield read(table)
 
     def _values(self, given: Mapping[Any, Any], *measures: str) -> dict[str, Fraction]:
-        more = [
-            name for text in measures for name in free_names(read_measure(text, self._spec).tree)
-        ]
-        return read_numbers(self._spec, given, more)
+        return read_numbers(self._spec, given, names_used(measures, self._spec))
 
     def _case(self, name: str) -> str:
         if name and name not in self._spec.cases:
@@ -151,7 +148,7 @@ class DeclarationReader:
             raise InputError(f"there is no trend {quoted(trend)}. {suggestion(trend, DIRECTIONS)}")
         if "printed" in keys or "file" in keys:
             raise InputError("a claim is a formula or a trend. Make it two claims.")
-        names = free_names(read_measure(claim.measure, self._spec).tree)
+        names = names_used([claim.measure], self._spec)
         claim = replace(
             claim,
             trend=trend,
@@ -177,7 +174,7 @@ class DeclarationReader:
         )
         if "sensitivity" in keys:
             return replace(plan, sensitivity=measures[0])
-        names = {name for text in measures for name in free_names(read_measure(text, spec).tree)}
+        names = names_used(measures, spec)
 
         def traces(over: str, cases: list[str]) -> tuple[Trace, ...]:
             name, _, span = over.partition("=")
@@ -202,7 +199,7 @@ class DeclarationReader:
     def _approximation(self, table: object) -> ApproximationPlan:
         keys = Keys(table, ["measure", "small", "large", "order"])
         keys.required("measure")
-        names = free_names(read_measure(keys.text("measure"), self._spec).tree)
+        names = names_used([keys.text("measure")], self._spec)
         small, large = (
             tuple(parameter_named(self._spec, name, names) for name in keys.texts(key))
             for key in ("small", "large")

@@ -1,4 +1,4 @@
-"""Closed forms as equations, with their long parts named and defined below them."""
+"""Transforms and polynomials in s for a page, and the definitions of named parts."""
 
 from __future__ import annotations
 
@@ -8,11 +8,10 @@ from symrel.algebra.laplace import renamed
 from symrel.algebra.polynomial import degrees
 from symrel.algebra.ratio import Ratio
 from symrel.algebra.roots import ROOT
-from symrel.derive.engine import ClosedForm
 from symrel.notation import tree
-from symrel.notation.abbreviate import Abbreviations, Definition, width
+from symrel.notation.abbreviate import Definition, width
 from symrel.notation.shape import Shaper
-from symrel.notation.tree import Labelled, Name, Node
+from symrel.notation.tree import Labelled, Node
 from symrel.report import document as doc
 
 _WIDEST_IN_PLACE = 24
@@ -20,15 +19,6 @@ _WIDEST_IN_PLACE = 24
 
 def defined(definitions: Iterable[Definition]) -> list[doc.Block]:
     return [doc.Equation(left, right) for left, right in definitions]
-
-
-def equations(left: Node, form: ClosedForm, names: Abbreviations) -> list[doc.Block]:
-    """The formula, then its steps and the parts that it names."""
-    blocks: list[doc.Block] = [
-        doc.Equation(left, names.fraction(form.node), whole=None if form.steps else form.node)
-    ]
-    blocks += (doc.Equation(Name(name), names(step)) for name, step in form.steps)
-    return blocks + defined(names.take_definitions())
 
 
 def polynomial_in(variable: str, letter: str, value: Ratio, shaper: Shaper) -> Node:

@@ -10,7 +10,7 @@ from typing import Any
 
 import mpmath
 
-from symrel.chain.measures import Measure, read_measure
+from symrel.chain.measures import Measure, names_used, read_measure
 from symrel.chain.quantities import free_names
 from symrel.chain.spec import Spec
 from symrel.derive.engine import Engine
@@ -35,7 +35,7 @@ class MpmathFunction:
     @cached_property
     def _read(self) -> tuple[Engine, Measure]:
         spec = ModelReader(TomlFile(self._model, "").table).read()
-        names = free_names(read_measure(self._measure, spec).tree)
+        names = names_used([self._measure], spec)
         spec = spec.fixing(read_settings(spec, self._fixed, names))
         return Engine(spec), read_measure(self._measure, spec)
 

@@ -120,11 +120,10 @@ class Approximation(Result):
 
     def to_dict(self) -> dict[str, Any]:
         found = self._found
-        limit = {name: "small" if power > 0 else "large" for name, power in found.limit.items()}
         return {
             "measure": found.measure.text,
             "formula": printers.python(found.node),
             "latex": self.latex(),
-            "limit": limit,
+            "limit": asymptotics.directions(found.limit),
             "relative_error": self.error,
         }

@@ -140,6 +140,10 @@ def usual_limits(spec: Spec, names: set[str]) -> Iterator[Limit]:
             yield dict.fromkeys(group, -1)
 
 
+def directions(limit: Limit) -> dict[str, str]:
+    return {name: "small" if power > 0 else "large" for name, power in limit.items()}
+
+
 def in_words(limit: Limit) -> Sentence:
     parts: list[Sentence] = []
     for sign, word in ((1, "small"), (-1, "large")):

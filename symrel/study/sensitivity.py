@@ -10,8 +10,7 @@ from flint import arb
 
 from symrel.algebra.laplace import TIME
 from symrel.chain.measures import Measure, read_measure
-from symrel.chain.points import complete_point
-from symrel.chain.quantities import free_names
+from symrel.chain.points import complete_point, needed_names
 from symrel.derive.engine import Engine
 from symrel.derive.values import Evaluator
 from symrel.errors import InputError
@@ -32,7 +31,7 @@ def elasticities(
 ) -> list[Elasticity]:
     """From exact derivatives, the largest first."""
     spec = engine.spec
-    point = complete_point(spec, {*spec.chain.parameters, *free_names(measure.tree)}, given)
+    point = complete_point(spec, needed_names(spec, measure.tree), given)
     evaluate = Evaluator(engine, point)
     level = evaluate(measure.tree, 17)
     if isinstance(level, float) or not midpoint(level):

@@ -15,7 +15,6 @@ import numpy as np
 from symrel import limits
 from symrel.algebra.ratio import Ratio
 from symrel.chain.declarations import Axis
-from symrel.chain.expression import Expression
 from symrel.chain.measures import Measure
 from symrel.chain.points import complete_point
 from symrel.chain.quantities import Slope, free_names, has_exponentials, quantities
@@ -77,7 +76,7 @@ class Series:
         """In the swept parameters alone, if it is rational and not too large."""
         if has_exponentials(self.measure.tree):
             return None
-        spec = self.spec.fixing({name: Expression.number(x) for name, x in self._point.items()})
+        spec = self.spec.fixing_numbers(self._point)
         try:
             return (
                 Engine(spec, limits.PRINTED_TERMS).closed_form(self.measure.tree, "expanded").ratio

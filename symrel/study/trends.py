@@ -10,9 +10,8 @@ from fractions import Fraction
 from symrel.algebra.polynomial import factorised
 from symrel.algebra.ratio import Ratio
 from symrel.chain.declarations import Claim
-from symrel.chain.expression import Expression
 from symrel.chain.measures import Measure, read_measure
-from symrel.chain.points import complete_point, is_admissible, trial_points
+from symrel.chain.points import complete_point, is_admissible, needed_names, trial_points
 from symrel.chain.quantities import Transient, free_names, has_exponentials
 from symrel.chain.spec import POSITIVE, Range
 from symrel.derive.engine import Engine
@@ -159,12 +158,12 @@ def _slope_at(
 def _along(engine: Engine, measure: Measure, slope: Node, claim: Claim, wanted: int) -> Trend:
     assert claim.over
     spec, name, (low, high) = engine.spec, claim.parameter, claim.over
-    others = complete_point(spec, {*spec.chain.parameters, *free_names(measure.tree)} - {name}, {})
+    others = complete_point(spec, needed_names(spec, measure.tree) - {name}, {})
     inner = [
         low + (high - low) * Fraction(k, _TRIED_POINTS_IN_TIME)
         for k in range(1, _TRIED_POINTS_IN_TIME)
     ]
-    line = Engine(spec.fixing({other: Expression.number(value) for other, value in others.items()}))
+    line = Engine(spec.fixing_numbers(others))
     if not all(is_admissible(line.spec, {name: x}) for x in inner):
         raise InputError(f"a rate is negative in this range of {name}. Narrow the range.")
     if has_exponentials(slope):

@@ -64,11 +64,6 @@ def notation(spec: Spec) -> Iterator[doc.Block]:
             for p in spec.parameters
         ]
         yield _without_empty(["Parameter", "Value", "Meaning"], lines, "llp", "Parameters.")
-    if spec.fixed:
-        fixed: list[doc.Line] = [
-            [Name(name), " = ", value.written] for name, value in spec.fixed.items()
-        ]
-        yield doc.Paragraph(["Fixed throughout: ", doc.joined(fixed), "."])
 
 
 def _without_empty(

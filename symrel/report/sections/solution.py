@@ -6,6 +6,8 @@ import ast
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
+from flint import fmpq
+
 from symrel import limits
 from symrel.algebra.laplace import TIME
 from symrel.algebra.ratio import Ratio
@@ -22,6 +24,7 @@ from symrel.export.program import Program
 from symrel.export.python_module import PythonModule
 from symrel.notation import tree
 from symrel.notation.abbreviate import Abbreviations
+from symrel.notation.balls import Value
 from symrel.notation.sentence import decimal, settings
 from symrel.notation.tree import Call, Name, Node, RootSum
 from symrel.report import document as doc
@@ -80,7 +83,8 @@ class Solution:
             if isinstance(form, str):
                 yield doc.Paragraph([left, ": ", form])
             elif not form.steps:
-                yield from formulas.equations(left, form, names)
+                yield doc.Equation(left, names.fraction(form.node), whole=form.node)
+                yield from formulas.defined(names.take_definitions())
             else:
                 yield from self._compact(left, form)
 
@@ -189,15 +193,12 @@ class Solution:
             left = symbol(measure.written, spec)
             try:
                 if free_names(measure.tree) <= {*spec.values, *spec.fixed}:
-                    rows.append(
-                        [
-                            left,
-                            decimal(evaluate(measure.tree, _DIGITS), _DIGITS),
-                            self._exact(evaluate, measure),
-                        ]
-                    )
+                    value = evaluate(measure.tree, _DIGITS)
+                    rows.append([left, decimal(value, _DIGITS), _short_fraction(value)])
                 else:
-                    rows.append([left, "", self._partly(measure)])
+                    # The formula in the parameters that have no value.
+                    partly = evaluate.at_point.closed_form(measure.tree, "expanded").node
+                    rows.append([left, "", partly])
             except (InputError, LimitError):
                 rows.append([left, "undefined", ""])
         yield doc.Table(
@@ -206,24 +207,14 @@ class Solution:
             "lll",
             f"At the model's values, to {_DIGITS} digits.",
         )
-        yield from self._numbers_in_time()
+        yield from self._numbers_in_time(evaluate)
 
-    def _exact(self, evaluate: Evaluator, measure: Measure) -> doc.Line:
-        value = evaluate(measure.tree, _DIGITS)
-        text = str(value) if hasattr(value, "q") and value.height_bits() < 64 else ""
-        return doc.Tex(text, text) if text else ""
-
-    def _partly(self, measure: Measure) -> doc.Line:
-        """The formula in the parameters that have no value."""
-        engine = Evaluator(self._engine, {}).at_point
-        return engine.closed_form(measure.tree, "expanded").node
-
-    def _numbers_in_time(self) -> Iterator[doc.Block]:
+    def _numbers_in_time(self, evaluate: Evaluator) -> Iterator[doc.Block]:
         spec = self._spec
         timed = [m for m in self._timed if free_names(m.tree) <= {*spec.values, *spec.fixed, TIME}]
         if not timed or len(spec.chain) > catalogue.MOST_STATES_LISTED:
             return
-        chain = Evaluator(self._engine, {}).at_point.spec.chain
+        chain = evaluate.at_point.spec.chain
         fastest = max(
             (rate.value.constant or 0 for _, _, rate in chain.transitions()), default=Fraction(1)
         )
@@ -293,6 +284,11 @@ def algorithm(engine: Engine, measures: Sequence[Measure]) -> Iterator[doc.Block
         ]
     )
     yield from typeset([*steps, *((f"pi_{k}", value) for k, value in enumerate(results, 1))])
+
+
+def _short_fraction(value: Value) -> doc.Line:
+    short = isinstance(value, fmpq) and value.height_bits() < 64
+    return doc.Tex(str(value), str(value)) if short else ""
 
 
 def _is_state(measure: Measure) -> bool:

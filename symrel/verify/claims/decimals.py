@@ -11,8 +11,8 @@ from functools import cached_property
 from flint import acb, fmpq
 
 from symrel.algebra.laplace import TIME
-from symrel.chain.points import complete_point, is_admissible, trial_points
-from symrel.chain.quantities import Mtsf, exact_value, free_names
+from symrel.chain.points import complete_point, is_admissible, needed_names, trial_points
+from symrel.chain.quantities import Mtsf, exact_value
 from symrel.derive.engine import Engine
 from symrel.derive.values import Evaluator
 from symrel.errors import UndefinedError
@@ -90,7 +90,7 @@ class TrueValue:
 def true_value(engine: Engine, measure: Node, digits: int) -> TrueValue | None:
     """None if it is infinite."""
     spec = engine.spec
-    point = complete_point(spec, {*spec.chain.parameters, *free_names(measure)}, {})
+    point = complete_point(spec, needed_names(spec, measure), {})
     value = Evaluator(engine, point)(measure, digits)
     if isinstance(value, float):
         return None
@@ -139,9 +139,7 @@ class CoefficientFit:
             + max(map(significant_digits, literals), default=0)
             + max((len(str(half_unit(n).denominator)) for n in literals), default=0)
         )
-        self._held = complete_point(
-            spec, {*spec.chain.parameters, *free_names(measure)} - set(printed.names), {}
-        )
+        self._held = complete_point(spec, needed_names(spec, measure) - set(printed.names), {})
         self._ranges = {name: ends for name, ends in spec.rounding.items() if name in self._held}
         names: dict[int, Name] = {}
         for number in literals:

@@ -14,9 +14,8 @@ from symrel.algebra.polynomial import term_limit
 from symrel.algebra.ratio import Ratio
 from symrel.chain.declarations import Claim
 from symrel.chain.dimensions import dimensions, failure_parameters
-from symrel.chain.expression import Expression
-from symrel.chain.points import complete_point
-from symrel.chain.quantities import Side, free_names, has_exponentials
+from symrel.chain.points import complete_point, needed_names
+from symrel.chain.quantities import Side, has_exponentials
 from symrel.derive.engine import ClosedForm, Engine
 from symrel.derive.values import Evaluator
 from symrel.errors import InputError, LimitError, nearest
@@ -51,7 +50,7 @@ class FormulaJudge:
     def __init__(self, engine: Engine, claim: Claim, measure: Node, printed: Printed) -> None:
         self._engine, self._claim, self._measure, self._printed = engine, claim, measure, printed
         self._spec = engine.spec
-        self._needed = {*self._spec.chain.parameters, *free_names(measure)} - set(self._spec.fixed)
+        self._needed = needed_names(self._spec, measure)
         self._unknown = [
             name
             for name in printed.names
@@ -223,9 +222,7 @@ class FormulaJudge:
         if lacking or not parameters or set(parameters) & set(self._printed.names):
             return None
         point = complete_point(self._spec, self._needed - set(self._printed.names), {})
-        at_point = Engine(
-            self._spec.fixing({name: Expression.number(x) for name, x in point.items()})
-        )
+        at_point = Engine(self._spec.fixing_numbers(point))
         if FormulaJudge(at_point, self._claim, self._measure, self._printed)._is_identity():
             return self._found(
                 "consistent", ["It is exact at the model's values, and not in general."]
@@ -286,7 +283,7 @@ class FormulaJudge:
                     ]
                 finding = self._found("approximation", reason)
                 finding.facts = {
-                    "limit": {n: "small" if k > 0 else "large" for n, k in limit.items()},
+                    "limit": asymptotics.directions(limit),
                     "relative_error": None if error is None else float(error),
                 }
                 return finding

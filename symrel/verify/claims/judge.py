@@ -10,7 +10,6 @@ from fractions import Fraction
 from symrel import limits
 from symrel.chain import catalogue
 from symrel.chain.declarations import RATES, Claim
-from symrel.chain.expression import Expression
 from symrel.chain.measures import Measure, read_measure, state_measure
 from symrel.chain.quantities import Side, free_names
 from symrel.chain.spec import Spec
@@ -127,8 +126,7 @@ def _trend(engine: Engine, measure: Measure, claim: Claim) -> Finding:
 
 
 def _fixing(engine: Engine, values: dict[str, Fraction]) -> Engine:
-    numbers = {name: Expression.number(value) for name, value in values.items()}
-    return judging_engine(engine.spec.fixing(numbers))
+    return judging_engine(engine.spec.fixing_numbers(values))
 
 
 def _formula(engine: Engine, measure: Measure, claim: Claim, sources: Sources) -> Finding:

@@ -39,13 +39,13 @@ class Sources:
             self.spans.append((start, start + len(source.text)))
 
     @cached_property
-    def _line_starts(self) -> list[int]:
+    def line_starts(self) -> list[int]:
         return [0, *(found.end() for found in re.finditer("\n", self.text))]
 
     def position(self, at: int) -> tuple[int, int]:
         own = self.spans[bisect_right(self.spans, at, key=lambda span: span[0]) - 1][0]
-        line = bisect_right(self._line_starts, at)
-        return line - bisect_right(self._line_starts, own) + 1, at - self._line_starts[line - 1] + 1
+        line = bisect_right(self.line_starts, at)
+        return line - bisect_right(self.line_starts, own) + 1, at - self.line_starts[line - 1] + 1
 
     def place(self, at: int) -> str:
         if at < 0 or not self.spans:

@@ -113,7 +113,6 @@ def _parsed(text: str) -> ast.Module:
 class _Converter:
     def __init__(self, sources: Sources, known: Names, constants: Mapping[str, object]) -> None:
         self._sources, self._known, self._constants = sources, known, constants
-        self._starts = [0, *(found.end() for found in re.finditer("\n", sources.text))]
         self._lines = [line.encode() for line in sources.text.split("\n")]
         self._locals: dict[str, str] = {}
         self._depth = 0
@@ -169,7 +168,7 @@ class _Converter:
 
     def _at(self, node: ast.expr | ast.stmt) -> int:
         line = self._lines[node.lineno - 1]
-        return self._starts[node.lineno - 1] + (
+        return self._sources.line_starts[node.lineno - 1] + (
             node.col_offset if line.isascii() else len(line[: node.col_offset].decode())
         )
 
